@@ -1,0 +1,49 @@
+"""Schedule jobs on parallel machines with precedences and sequence-dependent setup times."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from changeover._version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from changeover.formats import read as read
+    from changeover.formats import write as write
+    from changeover.problem.checker import check as check
+    from changeover.problem.errors import InputError as InputError
+    from changeover.problem.errors import UnsupportedError as UnsupportedError
+    from changeover.problem.instance import Instance as Instance
+    from changeover.problem.instance import Job as Job
+    from changeover.problem.instance import Precedence as Precedence
+    from changeover.problem.result import Result as Result
+    from changeover.problem.schedule import Schedule as Schedule
+    from changeover.problem.schedule import ScheduledJob as ScheduledJob
+    from changeover.problem.timescale import TimeScale as TimeScale
+    from changeover.solver import solve as solve
+
+# Names load on first use, so that `changeover --help` imports neither Pydantic nor NumPy.
+_HOMES = {
+    "InputError": "problem.errors",
+    "Instance": "problem.instance",
+    "Job": "problem.instance",
+    "Precedence": "problem.instance",
+    "Result": "problem.result",
+    "Schedule": "problem.schedule",
+    "ScheduledJob": "problem.schedule",
+    "TimeScale": "problem.timescale",
+    "UnsupportedError": "problem.errors",
+    "check": "problem.checker",
+    "read": "formats",
+    "solve": "solver",
+    "write": "formats",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'changeover' has no attribute '{name}'")
+    return getattr(import_module(f"changeover.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

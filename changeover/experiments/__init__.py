@@ -1,0 +1,1 @@
+"""Comparisons, dominance, generators, studies and batches."""

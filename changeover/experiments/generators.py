@@ -1,0 +1,116 @@
+"""Seeded random instances."""
+
+import numpy as np
+from pydantic import ValidationError
+
+from changeover.problem import limits
+from changeover.problem.errors import InputError, explain, require_choice
+from changeover.problem.instance import OBJECTIVES, Instance
+
+_MOST_MATRIX_ENTRIES = 50_000_000
+
+
+def generate(
+    jobs: int,
+    machines: int,
+    *,
+    precedences: int | None = None,
+    chain_length: int | None = None,
+    families: int | None = None,
+    max_duration: int = 99,
+    max_setup: int = 50,
+    unrelated: bool = False,
+    objective: str = "makespan",
+    seed: int = 0,
+) -> Instance:
+    """A random instance. Durations are uniform from 1, and setups from 0.
+
+    Args:
+        precedences: This many random arcs that form no cycle. The default is one per job, where they fit.
+        chain_length: Link the jobs into chains of this length instead.
+        families: Index setups by this many families, with no setup inside a family.
+        unrelated: Draw durations and setups for each machine separately.
+        objective: The weighted objectives also get weights, and tardiness gets due dates.
+    """
+    size, tables = jobs if families is None else families, machines if unrelated else 1
+    _validate(jobs, machines, size, tables, precedences, chain_length, max_duration, max_setup, seed)
+    require_choice("objective", objective, OBJECTIVES)
+    rng = np.random.default_rng(seed)
+    names = [f"M{number}" for number in range(1, machines + 1)]
+    durations = rng.integers(1, max_duration + 1, (jobs, tables))
+    rows: list[dict] = [
+        {"id": f"j{index + 1}", "duration": dict(zip(names, row, strict=True)) if unrelated else row[0]}
+        for index, row in enumerate(durations.tolist())
+    ]
+    data: dict = {"name": f"random-{jobs}x{machines}-{seed}", "machines": machines, "jobs": rows}
+    if families is not None:
+        data["families"] = [f"F{number}" for number in range(1, families + 1)]
+        _add(rows, "family", rng.choice(data["families"], jobs))
+    if max_setup:
+        setups = rng.integers(0, max_setup + 1, (tables, size, size)) * (1 - np.eye(size, dtype=np.int64))
+        data["setups"] = dict(zip(names, setups.tolist(), strict=True)) if unrelated else setups[0].tolist()
+    ids = [rows[index]["id"] for index in rng.permutation(jobs)]
+    data["precedences"] = [
+        {"before": ids[a], "after": ids[b]} for a, b in _arcs(rng, jobs, precedences, chain_length)
+    ]
+    if objective.startswith("weighted"):
+        _add(rows, "weight", rng.integers(1, 11, jobs))
+    if objective == "weighted_tardiness":
+        span = int(durations.min(axis=1).sum() + jobs * max_setup / 5) // machines
+        _add(rows, "due", rng.integers(span // 5, span + 1, jobs))
+    try:
+        return Instance.model_validate(data | {"objective": objective})
+    except ValidationError as error:
+        raise explain(error) from None
+
+
+def _add(rows: list[dict], field: str, values: np.ndarray) -> None:
+    for row, value in zip(rows, values.tolist(), strict=True):
+        row[field] = value
+
+
+def _arcs(
+    rng: np.random.Generator, jobs: int, count: int | None, chain_length: int | None
+) -> list[tuple[int, int]]:
+    if chain_length is not None:
+        return [(job - 1, job) for job in range(jobs) if job % chain_length]
+    pairs = jobs * (jobs - 1) // 2
+    drawn = np.sort(rng.choice(pairs, min(jobs, pairs) if count is None else count, replace=False))
+    # Pair number t is (t - b(b-1)/2, b) for the largest b with b(b-1)/2 <= t.
+    later = ((1 + np.sqrt(1 + 8 * drawn)) // 2).astype(np.int64)
+    return list(zip((drawn - later * (later - 1) // 2).tolist(), later.tolist(), strict=True))
+
+
+def _validate(
+    jobs: int,
+    machines: int,
+    size: int,
+    tables: int,
+    precedences: int | None,
+    chain_length: int | None,
+    max_duration: int,
+    max_setup: int,
+    seed: int,
+) -> None:
+    most_arcs = min(jobs * (jobs - 1) // 2, limits.MAX_PRECEDENCES)
+    too_large = limits.size_problem(jobs, machines)
+    for valid, demand in (
+        (min(jobs, machines, size) >= 1, "jobs, machines and families must each be 1 or more"),
+        (too_large is None, too_large),
+        (size <= limits.MAX_JOBS, f"families must be {limits.MAX_JOBS:,} or fewer"),
+        (
+            not max_setup or tables * size**2 <= _MOST_MATRIX_ENTRIES,
+            "the setup matrices are too large; use (fewer) families",
+        ),
+        (
+            precedences is None or chain_length is None,
+            "give a number of precedences or a chain length, not both",
+        ),
+        (0 <= (precedences or 0) <= most_arcs, f"precedences must be 0 to {most_arcs:,} for {jobs} jobs"),
+        (chain_length is None or chain_length >= 1, "the chain length must be 1 or more"),
+        (1 <= max_duration <= limits.MAX_TIME, f"the longest duration must be 1 to {limits.MAX_TIME:,}"),
+        (0 <= max_setup <= limits.MAX_SETUP, f"the longest setup must be 0 to {limits.MAX_SETUP:,}"),
+        (seed >= 0, "the seed must be 0 or more"),
+    ):
+        if not valid:
+            raise InputError(demand)

@@ -1,0 +1,205 @@
+"""The array view of an instance, which methods and kernels read. Jobs and machines are indices."""
+
+from graphlib import TopologicalSorter
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from changeover.problem.instance import OBJECTIVES, Instance
+
+Ints = NDArray[np.int64]
+# The job indices on each machine, in order: what every method hands back.
+Sequences = list[list[int]]
+
+# In `duration`, `setup` and `initial`: the machine or the transition is not allowed.
+FORBIDDEN = -1
+# Later than any schedule ends, and small enough to add to itself.
+NEVER = 2**60
+
+MAKESPAN, WEIGHTED_TARDINESS, WEIGHTED_COMPLETION, TOTAL_SETUP = range(4)
+
+# Finding implied precedences takes memory quadratic in the jobs.
+_MOST_JOBS_TO_REDUCE = 10_000
+
+
+class Arcs(NamedTuple):
+    """The arcs at job j are the indices `first[j]` to `first[j + 1] - 1`; `job` is their other end.
+
+    An arc from i to j means `start[j] >= start[i] + from_end * duration of i + lag`. So a
+    precedence has `from_end` 1, and two neighbours in the start order have an arc with 0.
+    """
+
+    first: Ints
+    job: Ints
+    lag: Ints
+    from_end: Ints
+
+
+class Arrays(NamedTuple):
+    """The setup from i to j on machine k is `setup[table[k], family[i], family[j]]`."""
+
+    objective: int
+    duration: Ints  # [job, machine]
+    shortest: Ints  # [job]: the least duration on any machine
+    release: Ints
+    tail: Ints
+    due: Ints  # NEVER without one
+    weight: Ints
+    family: Ints  # the job's own index where setups are by job, and 0 where there are none
+    table: Ints  # [machine]: machines with equal matrices share a table
+    setup: NDArray[np.int32]  # [table, family, family]
+    initial: NDArray[np.int32]  # [machine, family]
+    group: Ints  # [machine]: the first machine that is identical to it in every respect
+    before: Arcs  # into each job
+    after: Arcs  # out of each job
+    topological: Ints  # the jobs in an order that agrees with all arcs: the start order, if there is one
+    has_start_order: bool
+
+
+def to_arrays(instance: Instance) -> Arrays:
+    jobs, machines = instance.jobs, instance.machine_names
+    duration = _durations(instance)
+    family, size = _families(instance)
+    table, setup = _setup_tables(instance, size)
+    vectors = [instance.initial_setups_on(machine) for machine in machines]
+    initial = np.zeros((len(machines), size), np.int32)
+    for machine, vector in enumerate(vectors):
+        if vector is not None:
+            initial[machine] = _row(vector)
+    firsts: dict[tuple[bytes, int, bytes], int] = {}
+    group = [
+        firsts.setdefault((duration[:, k].tobytes(), int(table[k]), initial[k].tobytes()), k)
+        for k in range(len(machines))
+    ]
+    arcs = _arc_table(instance)
+    return Arrays(
+        objective=OBJECTIVES.index(instance.objective),
+        duration=duration,
+        shortest=np.where(duration == FORBIDDEN, NEVER, duration).min(axis=1),
+        release=_ints([job.release for job in jobs]),
+        tail=_ints([job.tail for job in jobs]),
+        due=_ints([NEVER if job.due is None else job.due for job in jobs]),
+        weight=_ints([job.weight for job in jobs]),
+        family=family,
+        table=table,
+        setup=setup,
+        initial=initial,
+        group=_ints(group),
+        before=_grouped(arcs, len(jobs), at=1),
+        after=_grouped(arcs, len(jobs), at=0),
+        topological=_topological(arcs, len(jobs)),
+        has_start_order=instance.start_order is not None,
+    )
+
+
+def setup_between(arrays: Arrays, machine: int, previous: int, job: int) -> int:
+    """The setup before `job`, or FORBIDDEN. `previous` is -1 for a machine's first job."""
+    if previous < 0:
+        return arrays.initial.item(machine, arrays.family.item(job))
+    return arrays.setup.item(
+        arrays.table.item(machine), arrays.family.item(previous), arrays.family.item(job)
+    )
+
+
+def arc_lists(arcs: Arcs) -> list[list[tuple[int, int, int]]]:
+    """Each job's arcs as plain `(other job, lag, from_end)`, for code that is not compiled."""
+    rows = list(zip(arcs.job.tolist(), arcs.lag.tolist(), arcs.from_end.tolist(), strict=True))
+    return [rows[first:last] for first, last in pairwise(arcs.first.tolist())]
+
+
+def _ints(values: list[int]) -> Ints:
+    return np.array(values, np.int64)
+
+
+def _row(row: list) -> list[int]:
+    return [FORBIDDEN if value is None else value for value in row] if None in row else row
+
+
+def _durations(instance: Instance) -> Ints:
+    machines = instance.machine_names
+    duration = np.empty((len(instance.jobs), len(machines)), np.int64)
+    for index, job in enumerate(instance.jobs):
+        given = job.duration
+        duration[index] = (
+            [given.get(name, FORBIDDEN) for name in machines] if isinstance(given, dict) else given
+        )
+    return duration
+
+
+def _families(instance: Instance) -> tuple[Ints, int]:
+    count = len(instance.jobs)
+    if not instance.setups and not instance.initial_setups:
+        return np.zeros(count, np.int64), 1
+    if instance.families is None:
+        return np.arange(count, dtype=np.int64), count
+    index = {name: position for position, name in enumerate(instance.families)}
+    return _ints([index[job.family or ""] for job in instance.jobs]), len(index)
+
+
+def _setup_tables(instance: Instance, size: int) -> tuple[Ints, NDArray[np.int32]]:
+    machines = instance.machine_names
+    if not instance.setups:
+        return np.zeros(len(machines), np.int64), np.zeros((1, size, size), np.int32)
+    tables: list[NDArray[np.int32]] = []
+    by_identity: dict[int, int] = {}
+    by_content: dict[bytes, int] = {}
+    for machine in machines:
+        matrix = instance.setups_on(machine)
+        if id(matrix) in by_identity:
+            continue
+        values = np.zeros((size, size), np.int32)
+        for index, row in enumerate(matrix or []):
+            values[index] = _row(row)
+        if instance.families is None:
+            np.fill_diagonal(values, 0)
+        by_identity[id(matrix)] = by_content.setdefault(values.tobytes(), len(tables))
+        if by_identity[id(matrix)] == len(tables):
+            tables.append(values)
+    return _ints([by_identity[id(instance.setups_on(machine))] for machine in machines]), np.stack(tables)
+
+
+def _arc_table(instance: Instance) -> Ints:
+    """A row `(from, to, lag, from_end)` per arc. Of repeated precedences, the longest lag stays."""
+    index = {job.id: position for position, job in enumerate(instance.jobs)}
+    lags: dict[tuple[int, int], int] = {}
+    for arc in instance.precedences:
+        pair = index[arc.before], index[arc.after]
+        lags[pair] = max(arc.lag, lags.get(pair, 0))
+    if 2 * len(index) < len(lags) and len(index) <= _MOST_JOBS_TO_REDUCE:
+        _drop_implied(lags)
+    rows = [(*pair, lag, 1) for pair, lag in lags.items()]
+    neighbours = pairwise(index[job] for job in instance.start_order or [])
+    rows += [(*pair, 0, 0) for pair in neighbours if pair not in lags]
+    return np.array(rows, np.int64).reshape(-1, 4)
+
+
+def _drop_implied(lags: dict[tuple[int, int], int]) -> None:
+    """Remove the precedences without a lag that a longer chain implies; every method then has less to do."""
+    predecessors: dict[int, list[int]] = {}
+    for before, after in lags:
+        predecessors.setdefault(after, []).append(before)
+    ancestors: dict[int, int] = {}  # a bit per job
+    for job in TopologicalSorter(predecessors).static_order():
+        direct = indirect = 0
+        for before in predecessors.get(job, []):
+            direct |= 1 << before
+            indirect |= ancestors[before]
+        ancestors[job] = direct | indirect
+        for before in predecessors.get(job, []):
+            if indirect >> before & 1 and not lags[before, job]:
+                del lags[before, job]
+
+
+def _grouped(arcs: Ints, count: int, at: int) -> Arcs:
+    rows = arcs[np.argsort(arcs[:, at], kind="stable")]
+    first = np.searchsorted(rows[:, at], np.arange(count + 1)).astype(np.int64)
+    return Arcs(first, rows[:, 1 - at].copy(), rows[:, 2].copy(), rows[:, 3].copy())
+
+
+def _topological(arcs: Ints, count: int) -> Ints:
+    graph: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(count), ()))
+    for before, after in arcs[:, :2].tolist():
+        graph.add(after, before)
+    return _ints(list(graph.static_order()))

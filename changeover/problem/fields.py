@@ -1,0 +1,43 @@
+"""The base model and field types that every schema of the package is made of."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from changeover.problem.errors import suggest
+from changeover.problem.limits import MAX_TIME, MAX_WEIGHT
+
+
+class Record(BaseModel):
+    """An immutable model that refuses unknown fields and suggests the nearest known one."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_fields(cls, data: Any) -> Any:
+        known = cls.__pydantic_fields__
+        if isinstance(data, dict) and not data.keys() <= known.keys():
+            unknown = [str(name) for name in data if name not in known][:20]
+            raise ValueError("\n".join(f"unknown field '{name}'{suggest(name, known)}" for name in unknown))
+        return data
+
+
+def _number_as_text(value: Any) -> Any:
+    if hasattr(value, "item"):
+        value = value.item()
+    return str(value) if type(value) in (int, float) else value
+
+
+def _refuse_truth_value(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"expected a number, not {str(value).lower()}")
+    return value
+
+
+Name = Annotated[
+    str, Field(min_length=1), BeforeValidator(_number_as_text, json_schema_input_type=str | float)
+]
+Whole = Annotated[int, BeforeValidator(_refuse_truth_value)]
+Time = Annotated[int, Field(ge=0, le=MAX_TIME), BeforeValidator(_refuse_truth_value)]
+Weight = Annotated[int, Field(ge=0, le=MAX_WEIGHT), BeforeValidator(_refuse_truth_value)]

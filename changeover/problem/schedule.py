@@ -1,0 +1,42 @@
+"""A timed schedule."""
+
+from collections.abc import Iterator
+
+from pydantic import BaseModel, ConfigDict, RootModel
+
+from changeover.problem.fields import Name, Whole
+
+
+class ScheduledJob(BaseModel):
+    """Where and when one job is processed. Its setup lies before `start`."""
+
+    # Other tools may add fields, and negative times are for the checker to report.
+    model_config = ConfigDict(frozen=True, extra="ignore")
+
+    job: Name
+    machine: Name
+    start: Whole
+    end: Whole
+
+
+class Schedule(RootModel[list[ScheduledJob]]):
+    """A list of scheduled jobs in which each machine's jobs stand in their sequence."""
+
+    model_config = ConfigDict(frozen=True)
+
+    def __iter__(self) -> Iterator[ScheduledJob]:  # type: ignore[override]
+        return iter(self.root)
+
+    def __len__(self) -> int:
+        return len(self.root)
+
+    def __getitem__(self, index: int) -> ScheduledJob:
+        return self.root[index]
+
+    @property
+    def sequences(self) -> dict[str, list[str]]:
+        """The job ids on each machine that is used, in order."""
+        sequences: dict[str, list[str]] = {}
+        for entry in self.root:
+            sequences.setdefault(entry.machine, []).append(entry.job)
+        return sequences

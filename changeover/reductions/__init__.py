@@ -1,0 +1,1 @@
+"""Problem transformations, one module each, with the maps in both directions."""
