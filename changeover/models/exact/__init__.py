@@ -1,0 +1,1 @@
+"""What the CP-SAT and the MILP model share. Nothing here imports a solver."""
