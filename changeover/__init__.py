@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from changeover._version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from changeover.experiments.generators import generate as generate
     from changeover.formats import read as read
     from changeover.formats import write as write
     from changeover.problem.checker import check as check
@@ -32,6 +33,7 @@ _HOMES = {
     "TimeScale": "problem.timescale",
     "UnsupportedError": "problem.errors",
     "check": "problem.checker",
+    "generate": "experiments.generators",
     "read": "formats",
     "solve": "solver",
     "write": "formats",

@@ -1,0 +1,110 @@
+"""`convert`, `info`, `generate` and `schema`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from changeover.commands.options import AsJson, Seed, Source, reads_instance
+
+_MODEL_SUFFIXES = (".lp", ".mps")
+_Output = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="FILE", help="Where to write; else standard output.")
+]
+
+
+@reads_instance
+def convert(
+    source: Source,
+    output: Annotated[
+        Path,
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="The instance as .json or .xlsx, or its MILP as .lp or .mps.",
+        ),
+    ],
+) -> None:
+    """Write any readable instance as instance JSON, a workbook or a MILP file."""
+    from changeover import formats
+    from changeover.formats.files import check_outputs
+
+    check_outputs([output], [*formats.WRITABLE, *_MODEL_SUFFIXES], source.paths)
+    if output.suffix.lower() in _MODEL_SUFFIXES:
+        from changeover.models import milp
+
+        milp.build(source.read()).write(output)
+    else:
+        formats.write(source.read(), output)
+
+
+@reads_instance
+def info(source: Source, as_json: AsJson = False) -> None:
+    """Show an instance's size, three-field notation, lower bounds and triangle inequalities."""
+    from changeover.experiments.description import describe
+    from changeover.reports.terminal import print_table
+
+    description = describe(source.read())
+    if as_json:
+        print(json.dumps(description.to_dict()))
+    else:
+        print_table(["property", "value"], description.rows())
+
+
+def generate(
+    jobs: Annotated[int, typer.Option(metavar="N", help="Number of jobs.")] = 30,
+    machines: Annotated[int, typer.Option(metavar="N", help="Number of machines.")] = 3,
+    precedences: Annotated[
+        int | None, typer.Option(metavar="N", help="Random arcs; one per job by default.")
+    ] = None,
+    chain_length: Annotated[int | None, typer.Option(metavar="N", help="Chains of N jobs instead.")] = None,
+    families: Annotated[
+        int | None, typer.Option(metavar="N", help="Setups by N families, not by job.")
+    ] = None,
+    max_duration: Annotated[int, typer.Option(metavar="T", help="Durations are uniform from 1 to T.")] = 99,
+    max_setup: Annotated[int, typer.Option(metavar="T", help="Setups are uniform from 0 to T.")] = 50,
+    unrelated: Annotated[bool, typer.Option("--unrelated", help="Durations and setups per machine.")] = False,
+    objective: Annotated[
+        str, typer.Option(metavar="NAME", help="Adds weights and due dates as needed.")
+    ] = "makespan",
+    seed: Seed = 0,
+    output: _Output = None,
+) -> None:
+    """Make a seeded random instance."""
+    import changeover
+    from changeover.formats import instance_json
+
+    instance = changeover.generate(
+        jobs,
+        machines,
+        precedences=precedences,
+        chain_length=chain_length,
+        families=families,
+        max_duration=max_duration,
+        max_setup=max_setup,
+        unrelated=unrelated,
+        objective=objective,
+        seed=seed,
+    )
+    if output is None:
+        print(instance_json.dumps(instance), end="")
+    else:
+        changeover.write(instance, output)
+
+
+def schema(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="instance, result or shop.")] = "instance",
+    output: _Output = None,
+) -> None:
+    """Export the JSON Schema of a file format."""
+    from changeover.formats.files import check_outputs, write_atomically
+    from changeover.formats.schemas import json_schema
+
+    text = json.dumps(json_schema(kind), indent=2) + "\n"
+    if output is None:
+        print(text, end="")
+    else:
+        check_outputs([output], [".json"])
+        write_atomically(output, text)

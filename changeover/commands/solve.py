@@ -1,0 +1,134 @@
+"""`solve` and `check`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from changeover.commands.options import AsJson, Seed, Source, Threads, TimeLimit, reads_instance
+
+_ONE_METHOD = "Options of one method"
+
+
+@reads_instance
+def solve(
+    source: Source,
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help="auto, cpsat, milp, dp, precedence-tree, search or list.")
+    ] = "auto",
+    time_limit: TimeLimit = None,
+    threads: Threads = None,
+    seed: Seed = 0,
+    order: Annotated[
+        str | None,
+        typer.Option(metavar="ID,ID,...", help="For list, the list; for other methods, a start order."),
+    ] = None,
+    initial: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="Start from this plan: JSON, CSV or a workbook.")
+    ] = None,
+    as_json: AsJson = False,
+    outputs: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="Write .json, .csv, .xlsx, .html, .png, .svg or .pdf."
+        ),
+    ] = None,
+    rule: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="list: earliest-start, first-available or strict.",
+            rich_help_panel=_ONE_METHOD,
+        ),
+    ] = None,
+    priority: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="list: longest, critical-path, least-setup, smith, atcs, earliest-due or random.",
+            rich_help_panel=_ONE_METHOD,
+        ),
+    ] = None,
+    iterations: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="search: moves per thread, for a run that repeats exactly.",
+            rich_help_panel=_ONE_METHOD,
+        ),
+    ] = None,
+    solver: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="milp: an installed PuLP solver.", rich_help_panel=_ONE_METHOD),
+    ] = None,
+    memory_limit: Annotated[
+        int | None,
+        typer.Option(
+            metavar="MB",
+            help="dp, precedence-tree: memory budget; 1000 by default.",
+            rich_help_panel=_ONE_METHOD,
+        ),
+    ] = None,
+) -> None:
+    """Find a verified schedule, with a lower bound and the gap."""
+    import changeover
+    from changeover import reports
+    from changeover.formats.files import check_outputs
+    from changeover.formats.plan import read_plan
+    from changeover.reports import terminal
+
+    check_outputs(outputs or [], reports.SUFFIXES, [*source.paths, initial])
+    instance = source.read()
+    plan = None if initial is None else read_plan(initial, instance, times_required=False)
+    with terminal.live_progress(instance) as on_progress:
+        result = changeover.solve(
+            instance,
+            method,
+            time_limit=time_limit,
+            threads=threads,
+            seed=seed,
+            order=None if order is None else [job.strip() for job in order.split(",")],
+            initial=None if plan is None else plan.schedule,
+            iterations=iterations,
+            rule=rule,
+            priority=priority,
+            solver=solver,
+            memory_limit=memory_limit,
+            on_progress=on_progress,
+        )
+    if as_json:
+        print(result.to_json())
+    else:
+        terminal.print_result(instance, result)
+    for path in outputs or []:
+        reports.save(instance, result, path)
+    if result.schedule is None:
+        raise typer.Exit(1)
+
+
+@reads_instance
+def check(
+    source: Source,
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="The schedule: JSON, CSV or a workbook.")],
+    as_json: AsJson = False,
+) -> None:
+    """Verify a schedule, whoever made it, and list each broken rule."""
+    from dataclasses import asdict
+
+    import changeover
+    from changeover.formats.plan import read_plan
+
+    instance = source.read()
+    plan = read_plan(result, instance)
+    verdict = changeover.check(instance, plan.schedule, claimed=plan.objective)
+    if as_json:
+        value = None if verdict.objective is None else instance.time_scale.to_units(verdict.objective)
+        violations = [asdict(violation) for violation in verdict.violations]
+        print(json.dumps({"valid": verdict.valid, "objective": value, "violations": violations}))
+    elif verdict.objective is not None and verdict.valid:
+        print(f"valid: {instance.objective} {instance.time_scale.text(verdict.objective)}")
+    else:
+        print(*verdict.violations, f"invalid: {len(verdict.violations)} violation(s)", sep="\n")
+    if not verdict.valid:
+        raise typer.Exit(1)
