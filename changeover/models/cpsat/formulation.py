@@ -28,7 +28,6 @@ class Formulation:
         self.setups: list[dict[Arc, int]] = [{} for _ in network.pools]
         self.idle: dict[int, IntVar] = {}  # by pool: its one machine stays empty
         self.makespan = self.model.new_int_var(0, network.longest, "makespan")
-        self._tie_place = self._tie_places()
 
         self._assign_jobs()
         if timed:
@@ -113,19 +112,20 @@ class Formulation:
         if not pool.has_setups and 0 in pool.duration.values():
             # A job of no duration still needs a free machine. On a finer clock it takes one step,
             # and jobs that start together do so in the order of their tie places.
-            steps, place = max(self._tie_place) + 1, self._tie_place
+            place = self._tie_places(pool)
+            steps = max(place.values()) + 1
             spans = [
                 (job, steps * self.start[job] + place[job], max(1, steps * size - place[job]))
                 for job, size in pool.duration.items()
             ]
             self._limit_overlap(index, spans)
 
-    def _tie_places(self) -> list[int]:
-        """The start order if there is one. Otherwise a place each for the jobs that can take no time."""
+    def _tie_places(self, pool: Pool) -> dict[int, int]:
+        """The start order if there is one. Otherwise the jobs of no duration go first, one by one."""
         if self.arrays.has_start_order:
-            return self.network.position.tolist()
-        instant = self.arrays.shortest == 0
-        return (instant.cumsum() - instant + ~instant * instant[::-1].cumsum()[::-1]).tolist()
+            return {job: self.network.position.item(job) for job in pool.duration}
+        instant = [job for job, size in pool.duration.items() if not size]
+        return dict.fromkeys(pool.duration, len(instant)) | {job: place for place, job in enumerate(instant)}
 
     def _limit_overlap(self, index: int, spans: list[tuple[int, Any, int]]) -> None:
         self._checkpoint()

@@ -37,7 +37,7 @@ def improve(run: Run) -> None:
 
 
 def attack(run: Run, *, workers: int, seconds: float) -> None:
-    """One solve from the run's best schedule, of at most `seconds` with building. Others may work beside it."""
+    """One solve from the run's best schedule, of at most `seconds` in all. Others may work beside it."""
     if run.done or not _fits(run.arrays):
         return
     best, deadline = run.best, time.perf_counter() + seconds
