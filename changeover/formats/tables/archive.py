@@ -1,0 +1,107 @@
+"""A look inside a zipped workbook before calamine opens it.
+
+Calamine unpacks without a bound, allocates the whole rectangle that a sheet's cells span, and gives
+an error cell or a formula without a result as empty, which would silently drop a due date.
+"""
+
+import io
+import posixpath
+import re
+import zipfile
+from xml.etree import ElementTree
+
+from changeover.formats.tables.cells import MAX_CELLS, UNCALCULATED
+from changeover.problem.errors import InputError
+
+MAX_UNPACKED_BYTES = 256 * 2**20
+
+Errors = dict[tuple[int, int], str]
+
+_CELL = rb"<(?:\w+:)?c\s"
+_ADDRESS = rb"""[^>]*?\br=["']([A-Za-z]+)(\d+)["']"""
+_FILLED_CELL = re.compile(_CELL + _ADDRESS + rb"[^>]*(?<!/)>")
+_ERROR_CELL = re.compile(
+    _CELL + rb"""(?=[^>]*\bt=["']e["'])""" + _ADDRESS + rb"[^>]*(?<!/)>[^#]{0,9000}?>(#[^<]*)<"
+)
+_BARE_FORMULA = re.compile(
+    _CELL
+    + rb"""(?![^>]*\bt=["']str["'])"""
+    + _ADDRESS
+    + rb"[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>"
+)
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_ODS_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+
+
+def survey(content: bytes) -> dict[str, Errors]:
+    """Refuse a workbook that is too large, and give each sheet's error cells by row and column."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise InputError(f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MiB")
+        # An entry that understates its size fails its checksum.
+        if damaged := archive.testzip():
+            raise zipfile.BadZipFile(f"{damaged} fails its checksum")
+        names = archive.namelist()
+        if "xl/workbook.xml" in names:
+            surveys = {name: _survey_xlsx(archive.read(part)) for name, part in _sheet_parts(archive).items()}
+        elif "content.xml" in names:
+            tables = ElementTree.fromstring(archive.read("content.xml")).iter(f"{_TABLE}table")
+            surveys = {table.get(f"{_TABLE}name", ""): _survey_ods(table) for table in tables}
+        else:
+            raise InputError("this archive is no xlsx or ods workbook; save the tables as .xlsx")
+    if sum(rows * columns for rows, columns, _ in surveys.values()) > MAX_CELLS:
+        name = max(surveys, key=lambda name: surveys[name][0] * surveys[name][1])
+        raise InputError(
+            f"sheet '{name}' spans {surveys[name][0]:,} rows and {surveys[name][1]:,} columns, which takes "
+            f"the workbook over the limit of {MAX_CELLS:,} cells; delete stray cells far from the table"
+        )
+    return {name: errors for name, (_, _, errors) in surveys.items()}
+
+
+def is_workbook(names: list[str]) -> bool:
+    return any(name.startswith("xl/") or name == "content.xml" for name in names)
+
+
+def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
+    stored = {name.casefold().replace("\\", "/"): name for name in archive.namelist()}
+    parts = {}
+    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        link = next((value for name, value in sheet.items() if name.endswith("}id")), None)
+        if link in targets:
+            parts[sheet.get("name", "")] = stored[posixpath.normpath(targets[link])[1:].casefold()]
+    return parts
+
+
+def _survey_xlsx(xml: bytes) -> tuple[int, int, Errors]:
+    rows, letters = set(), set()
+    for match in _FILLED_CELL.finditer(xml):
+        letters.add(match[1])
+        rows.add(match[2])
+    errors = {}
+    if b">#" in xml:
+        errors |= {(int(row) - 1, _column(at)): text.decode() for at, row, text in _ERROR_CELL.findall(xml)}
+    if b"<f" in xml:
+        errors |= {(int(row) - 1, _column(at)): UNCALCULATED for at, row in _BARE_FORMULA.findall(xml)}
+    return max(map(int, rows), default=0), max(map(_column, letters), default=-1) + 1, errors
+
+
+def _column(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[:-9:-1])) - 1
+
+
+def _survey_ods(table: ElementTree.Element) -> tuple[int, int, Errors]:
+    height = width = row = 0
+    errors = {}
+    for cells in table.iter(f"{_TABLE}table-row"):
+        column, next_row = 0, row + int(cells.get(f"{_TABLE}number-rows-repeated", 1))
+        for cell in cells:
+            if cell.get(_ODS_TYPE) == "error":
+                shown = "".join(cell.itertext()).strip()
+                errors[row, column] = shown if shown.startswith("#") else "#VALUE!"
+            column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+            if len(cell) or any(name.endswith("value-type") for name in cell.attrib):
+                height, width = next_row, max(width, column)
+        row = next_row
+    return height, width, errors

@@ -1,0 +1,149 @@
+"""Sheets of cells that know their place, and the problems found in them."""
+
+import json
+import logging
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple, TypeVar
+
+from changeover.problem.errors import InputError
+
+Value = str | int | float | bool | date | datetime | time | timedelta
+T = TypeVar("T")
+
+MAX_CELLS = 20_000_000
+_MOST_PROBLEMS_SHOWN = 100
+
+QUOTED = re.compile(r'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})+"')
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff]")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|DIV/0!|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!|WERT!|BEZUG!)")
+UNCALCULATED = "#UNCALCULATED!"
+# What people type, and programs export, for "nothing here".
+NOTHING = frozenset({"", "-", "--", "\u2013", "\u2014", "n/a", "none", "null", "nan", "nat"})
+
+
+def clean(text: str) -> str:
+    """Text without invisible characters and stray spaces, and with accents in one form."""
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return " ".join(text.split())
+
+
+def key(text: str) -> str:
+    """The letters and digits of a heading, so that `Due date`, `due_date` and `DueDate` are one."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+
+
+def unquote(text: str) -> str:
+    """A name. In double quotes, as in JSON, it stands exactly as written."""
+    return json.loads(text) if QUOTED.fullmatch(text) else text
+
+
+def column_letters(column: int) -> str:
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A CSV file or one sheet of a workbook. Rows may differ in length, and an empty cell is ''."""
+
+    source: str
+    name: str | None
+    rows: list[list[Value]] = field(repr=False)
+    separator: str | None = None
+    hidden: bool = False
+
+    @property
+    def place(self) -> str:
+        return self.source if self.name is None else f"{self.source}, sheet '{self.name}'"
+
+    def cell(self, row: int, column: int) -> "Cell":
+        values = self.rows[row] if 0 <= row < len(self.rows) else []
+        return Cell(self, row, column, values[column] if 0 <= column < len(values) else "")
+
+    def filled(self, row: int) -> list["Cell"]:
+        """The cells of a row that show something."""
+        cells = (Cell(self, row, column, value) for column, value in enumerate(self.rows[row]) if value != "")
+        return [cell for cell in cells if cell.text]
+
+    def filled_rows(self, first: int = 0) -> Iterator[int]:
+        for row in range(first, len(self.rows)):
+            if any(value != "" and (not isinstance(value, str) or clean(value)) for value in self.rows[row]):
+                yield row
+
+
+class Cell(NamedTuple):
+    sheet: Sheet
+    row: int  # both from 0
+    column: int
+    value: Value
+
+    @property
+    def place(self) -> str:
+        return f"{self.sheet.place}, row {self.row + 1}, column {column_letters(self.column)}"
+
+    @property
+    def text(self) -> str:
+        """What the cell shows, tidied. The number 7 is '7', and the text 007 stays '007'."""
+        if isinstance(self.value, str):
+            return clean(self.value)
+        if isinstance(self.value, float):
+            return f"{self.value:.0f}" if self.value.is_integer() else f"{self.value:.15g}"
+        return str(self.value).upper() if isinstance(self.value, bool) else str(self.value)
+
+    @property
+    def is_nothing(self) -> bool:
+        return self.text.casefold() in NOTHING
+
+    def name(self) -> str:
+        """The cell as the name of a job, family or machine."""
+        self.require_calculated()
+        return unquote(self.text)
+
+    def require_calculated(self) -> None:
+        if self.value == UNCALCULATED:
+            raise ValueError("the formula has no saved result; open the workbook and save it again")
+        if isinstance(self.value, str) and _SPREADSHEET_ERROR.fullmatch(self.value.strip()):
+            raise ValueError(f"the cell holds the spreadsheet error {self.text}")
+
+
+class Findings:
+    """Gathers what is wrong, so that the user sees all of it in one go, and how the rest was understood."""
+
+    def __init__(self) -> None:
+        self.problems: dict[str, None] = {}
+        self.notes: dict[str, None] = {}
+
+    def problem(self, where: Cell | Sheet | str, cause: str) -> None:
+        self.problems[f"{where if isinstance(where, str) else where.place}: {cause}"] = None
+
+    def note(self, where: Cell | Sheet, remark: str) -> None:
+        self.notes[f"{where.place}: {remark}"] = None
+
+    def attempt(self, cell: Cell, parse: Callable[[Cell], T]) -> T | None:
+        """`parse(cell)`, or None after recording the ValueError that it raised."""
+        try:
+            return parse(cell)
+        except ValueError as error:
+            self.problem(cell, str(error))
+            return None
+
+    def report(self) -> None:
+        """Log the notes, and raise the problems if there are any."""
+        for note in self.notes:
+            logging.getLogger("changeover").info("%s", note)
+        self.notes.clear()
+        lines = list(self.problems)
+        if len(lines) > _MOST_PROBLEMS_SHOWN:
+            lines[_MOST_PROBLEMS_SHOWN:] = [f"... and {len(lines) - _MOST_PROBLEMS_SHOWN} more"]
+        if lines:
+            raise InputError("\n".join(lines))
+
+
+def some(names: Iterable[str], most: int = 12) -> str:
+    """Names for a message, of which a long list shows only the first."""
+    names = list(names)
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
