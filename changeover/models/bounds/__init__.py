@@ -1,13 +1,9 @@
-"""Lower bounds."""
+"""Lower bounds. Each is a proof about every schedule of the instance."""
 
+from changeover.models.bounds.simple import simple_bounds
 from changeover.models.run import Run
-from changeover.problem import paths
-from changeover.problem.arrays import MAKESPAN
 
 
 def quick(run: Run) -> None:
     """Raise the run's bound with what takes time nearly linear in the input, and no kernel."""
-    arrays = run.arrays
-    if arrays.objective == MAKESPAN:
-        run.raise_bound(int((paths.heads(arrays) + paths.remaining(arrays)).max()))
-        run.raise_bound(-(-int(arrays.shortest.sum()) // len(arrays.table)))
+    run.raise_bound(max(simple_bounds(run.arrays).values()))
