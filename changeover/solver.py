@@ -34,7 +34,7 @@ METHODS = {
     "list": "listing",
 }
 # The options that only some methods honour; the first method is the one to suggest.
-_HONOURED_BY = {
+HONOURED_BY = {
     "iterations": ("search",),
     "rule": ("list",),
     "priority": ("list",),
@@ -99,7 +99,7 @@ def solve(
     if threads is None:
         threads = min(available_cores(), _MOST_DEFAULT_THREADS)
     options = Options(time_limit=time_limit, threads=threads, seed=seed, **given)
-    _validate(method, options, [*given, *([] if initial is None else ["initial"])])
+    validate(method, options, [*given, *([] if initial is None else ["initial"])])
 
     run = Run(_as_asked(instance, method, objective, given.get("order")), options, on_progress)
     run.started = started
@@ -161,11 +161,11 @@ def to_result(run: Run, method: str, interrupted: bool, options: dict[str, Any])
     )
 
 
-def _validate(method: str, options: Options, given: list[str]) -> None:
+def validate(method: str, options: Options, given: list[str]) -> None:
     require_choice("method", method, METHODS)
     for name in given:
-        if method not in _HONOURED_BY.get(name, METHODS):
-            raise UnsupportedError(method, f"the option '{name}'", _HONOURED_BY[name][0])
+        if method not in HONOURED_BY.get(name, METHODS):
+            raise UnsupportedError(method, f"the option '{name}'", HONOURED_BY[name][0])
     if "order" in given and "priority" in given:
         raise InputError("give an order or a priority, not both: each of them makes the list")
     for valid, demand in (
