@@ -1,0 +1,167 @@
+"""The first half of a move: swap two machines' tails, or take strings of jobs out."""
+
+import numpy as np
+
+from changeover.models.jit import subkernel
+from changeover.models.search.evaluation import refresh_machine
+from changeover.models.search.state import (
+    BLOCKS,
+    FINISH,
+    MOST_REMOVED,
+    REMOVED,
+    Move,
+    Plan,
+    Problem,
+    Style,
+    Weights,
+    below,
+    setup_before,
+    touch,
+    uniform,
+)
+
+
+@subkernel
+def _position_at(plan: Plan, machine: int, rank: float) -> int:
+    """The first position on a machine whose job has at least this rank."""
+    low, high = 0, plan.length[machine]
+    while low < high:
+        middle = (low + high) >> 1
+        if plan.rank[plan.jobs[machine, middle]] < rank:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@subkernel
+def pick_job(plan: Plan, move: Move, style: Style) -> int:
+    """A random job, at times from the machine that finishes last."""
+    if uniform(move.random) < style.critical:
+        machines = len(plan.length)
+        last = first = below(move.random, machines)
+        for step in range(1, machines):
+            machine = first + step - machines * (first + step >= machines)
+            if plan.totals[machine, FINISH] > plan.totals[last, FINISH]:
+                last = machine
+        if plan.length[last]:
+            return np.int64(plan.jobs[last, below(move.random, plan.length[last])])
+    return below(move.random, len(plan.start))
+
+
+@subkernel
+def remove_strings(problem: Problem, plan: Plan, move: Move, style: Style, seed: int) -> None:
+    """Remove a string around `seed`, and a few more at the same time, at related jobs or anywhere."""
+    random, rank = move.random, plan.rank[seed]
+    for string in range(1 + below(random, style.strings)):
+        length, together = 1 + below(random, style.string_length), style.keep_together
+        if string and uniform(random) < style.near_in_time:
+            machine = below(random, len(plan.length))
+            position = _position_at(plan, machine, rank)
+        else:
+            job = _related_job(problem, move, seed) if string else seed
+            machine = plan.machine[job]
+            if machine < 0:
+                continue
+            position = _position_at(plan, machine, plan.rank[job])
+            if string == 0 and uniform(random) < style.long_block:
+                length, together = 1 + below(random, plan.length[machine] // 2 + 1), 1.0
+        length = min(length, plan.length[machine], MOST_REMOVED - move.counts[REMOVED])
+        first = max(0, min(position - below(random, length), plan.length[machine] - length))
+        if length:
+            _remove(problem, plan, move, machine, first, length, together)
+
+
+@subkernel
+def _related_job(problem: Problem, move: Move, seed: int) -> int:
+    """A job that shares an arc with the seed, or any job."""
+    into, out = problem.before, problem.after
+    ahead, behind = into.first[seed + 1] - into.first[seed], out.first[seed + 1] - out.first[seed]
+    if ahead + behind == 0 or uniform(move.random) < 0.5:
+        return below(move.random, len(problem.release))
+    arc = below(move.random, ahead + behind)
+    return into.job[into.first[seed] + arc] if arc < ahead else out.job[out.first[seed] + arc - ahead]
+
+
+@subkernel
+def _remove(
+    problem: Problem, plan: Plan, move: Move, machine: int, first: int, length: int, together: float
+) -> None:
+    touch(move, machine)
+    for offset in range(length):
+        job = plan.jobs[machine, first + offset]
+        if offset == 0 or uniform(move.random) >= together:
+            move.block_first[move.counts[BLOCKS]] = move.counts[REMOVED]
+            move.block_machine[move.counts[BLOCKS]] = machine
+            move.counts[BLOCKS] += 1
+        move.removed[move.counts[REMOVED]] = job
+        move.counts[REMOVED] += 1
+        plan.machine[job] = -1
+    move.block_first[move.counts[BLOCKS]] = move.counts[REMOVED]
+    plan.length[machine] -= length
+    for position in range(first, plan.length[machine]):
+        plan.jobs[machine, position] = plan.jobs[machine, position + length]
+        plan.paid[machine, position] = plan.paid[machine, position + length]
+    if first < plan.length[machine]:
+        plan.paid[machine, first] = setup_before(problem, plan, machine, first, plan.jobs[machine, first])
+
+
+@subkernel
+def swap_tails(problem: Problem, plan: Plan, move: Move, weights: Weights, target: int, seed: int) -> None:
+    """Exchange the jobs from `seed` on with those of an identical machine, at the cut that suits best."""
+    own = plan.machine[seed]
+    cut = _position_at(plan, own, plan.rank[seed])
+    best_price, best_machine, best_cut = np.inf, -1, 0
+    for other in range(len(plan.length)):
+        if other == own or problem.group[other] != problem.group[own]:
+            continue
+        near = _position_at(plan, other, plan.rank[seed])
+        for other_cut in range(max(0, near - 1), min(near + 1, plan.length[other]) + 1):
+            price = -_join_price(problem, plan, weights, target, other, other_cut, other, other_cut)
+            price += _join_price(problem, plan, weights, target, own, cut, other, other_cut)
+            price += _join_price(problem, plan, weights, target, other, other_cut, own, cut)
+            if price < best_price and cut + other_cut > 0 and uniform(move.random) < 0.7:
+                best_price, best_machine, best_cut = price, other, other_cut
+    if best_machine >= 0:
+        _exchange(problem, plan, move, own, cut, best_machine, best_cut)
+
+
+@subkernel
+def _join_price(
+    problem: Problem,
+    plan: Plan,
+    weights: Weights,
+    target: int,
+    front: int,
+    front_cut: int,
+    back: int,
+    back_cut: int,
+) -> float:
+    """The price of the transition from one machine's jobs before a cut to another's from a cut on."""
+    if back_cut == plan.length[back]:
+        return 0.0
+    job, free = plan.jobs[back, back_cut], 0
+    if front_cut:
+        previous = plan.jobs[front, front_cut - 1]
+        if plan.rank[previous] > plan.rank[job]:
+            return np.inf
+        free = plan.start[previous] + plan.span[previous]
+    setup = setup_before(problem, plan, front, front_cut, job)
+    return weights.setup * setup + 0.25 * weights.path * max(0, free + setup + plan.rest[job] - target)
+
+
+@subkernel
+def _exchange(
+    problem: Problem, plan: Plan, move: Move, one: int, cut: int, other: int, other_cut: int
+) -> None:
+    length, other_length = plan.length[one] - cut, plan.length[other] - other_cut
+    for offset in range(max(length, other_length)):
+        job = plan.jobs[one, cut + min(offset, length)]
+        if offset < other_length:
+            plan.jobs[one, cut + offset] = plan.jobs[other, other_cut + offset]
+        if offset < length:
+            plan.jobs[other, other_cut + offset] = job
+    plan.length[one], plan.length[other] = cut + other_length, other_cut + length
+    for machine in (one, other):
+        touch(move, machine)
+        refresh_machine(problem, plan, machine)
