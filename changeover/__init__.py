@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from changeover._version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from changeover.experiments.batch import batch as batch
     from changeover.experiments.generators import generate as generate
     from changeover.formats import read as read
     from changeover.formats import write as write
@@ -32,6 +33,7 @@ _HOMES = {
     "ScheduledJob": "problem.schedule",
     "TimeScale": "problem.timescale",
     "UnsupportedError": "problem.errors",
+    "batch": "experiments.batch",
     "check": "problem.checker",
     "generate": "experiments.generators",
     "read": "formats",

@@ -1,0 +1,116 @@
+"""`batch`, and `dominance` over a folder."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from changeover.commands.options import AsJson, TimeLimit
+
+_WHERE, _ONE_METHOD = "Where the runs are done", "Options of one method, as for solve"
+
+OutputFolder = Annotated[
+    Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write, and to resume from.")
+]
+Workers = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", help="Runs at once; by default as many as fit the cores.", rich_help_panel=_WHERE
+    ),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Use the Dask cluster at tcp://HOST:PORT.", rich_help_panel=_WHERE),
+]
+_MethodName = Annotated[str | None, typer.Option(metavar="NAME", rich_help_panel=_ONE_METHOD)]
+_MethodNumber = Annotated[int | None, typer.Option(metavar="N", rich_help_panel=_ONE_METHOD)]
+
+
+def batch(
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="The instances, with an optional known.csv.")
+    ],
+    output: OutputFolder,
+    methods: Annotated[
+        list[str] | None,
+        typer.Option("--method", metavar="NAME", help="Repeat for several; auto by default."),
+    ] = None,
+    time_limit: TimeLimit = None,
+    seed: Annotated[
+        list[int] | None, typer.Option(metavar="N", help="Repeat for several; 0 by default.")
+    ] = None,
+    seeds: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=100_000, help="Seeds 0 to N-1.")
+    ] = None,
+    threads: Annotated[int, typer.Option(metavar="N", help="Threads for each run.")] = 1,
+    machines: Annotated[int | None, typer.Option(metavar="N", help="Machines for every instance.")] = None,
+    objective: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Objective for every instance.")
+    ] = None,
+    as_json: AsJson = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    iterations: _MethodNumber = None,
+    rule: _MethodName = None,
+    priority: _MethodName = None,
+    solver: _MethodName = None,
+    memory_limit: Annotated[int | None, typer.Option(metavar="MB", rich_help_panel=_ONE_METHOD)] = None,
+) -> None:
+    """Solve a folder of instances with several methods and seeds. A rerun does only what is missing."""
+    import changeover
+    from changeover.reports import batch_tables as tables
+
+    if seed and seeds:
+        raise changeover.InputError("give --seed or --seeds, not both")
+    with stoppable():
+        result = changeover.batch(
+            folder,
+            output,
+            methods=[name.strip() for names in methods or ["auto"] for name in names.split(",")],
+            seeds=seed or range(seeds or 1),
+            time_limit=time_limit,
+            threads=threads,
+            workers=workers,
+            scheduler=scheduler,
+            machines=machines,
+            objective=objective,
+            iterations=iterations,
+            rule=rule,
+            priority=priority,
+            solver=solver,
+            memory_limit=memory_limit,
+        )
+    errors, conflicts = [r for r in result.rows if r.error is not None], [r for r in result.rows if r.suspect]
+    if as_json:
+        counts = {"output": str(output), "runs": len(result.rows), "reused": result.reused}
+        lists = {"summary": result.summary, "errors": errors, "conflicts": conflicts}
+        print(json.dumps(counts | lists, default=asdict))
+    else:
+        tables.print_table(tables.SUMMARY_HEADINGS, map(tables.summary_cells, result.summary))
+        tables.print_some("Notes", tables.summary_notes(result.summary))
+        tables.print_some("Errors", [tables.describe_failed_run(row) for row in errors])
+        tables.print_some("Conflicts with known.csv", [tables.describe_flag(row) for row in conflicts])
+        print(f"\nWrote results.csv, summary.csv and report.html in {output}")
+    if len(errors) == len(result.rows):
+        raise typer.Exit(1)
+
+
+@contextmanager
+def stoppable() -> Iterator[None]:
+    """SIGTERM, which a queueing system sends at its time limit, ends the work as cleanly as Ctrl-C."""
+    import signal
+    import threading
+
+    on_main = threading.current_thread() is threading.main_thread()
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler) if on_main else None
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise typer.Exit(130) from None
+    finally:
+        if previous is not None:
+            signal.signal(signal.SIGTERM, previous)

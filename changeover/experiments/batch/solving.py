@@ -1,0 +1,157 @@
+"""`batch`: instances x methods x seeds."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from changeover import solver as solving
+from changeover.experiments.batch.catalogue import Catalogue, scan
+from changeover.experiments.batch.engine import Engine, Execution
+from changeover.experiments.batch.store import RESULTS, open_store, run_file
+from changeover.experiments.batch.summary import MethodSummary, RunRow, held_against, summarise, with_gaps
+from changeover.experiments.batch.task import Outcome, Task
+from changeover.models.listing import RULES
+from changeover.models.priorities import PRIORITIES
+from changeover.models.run import Options
+from changeover.problem.errors import InputError, UnsupportedError, require_choice
+from changeover.problem.instance import OBJECTIVES
+from changeover.reports.batch_tables import write_rows
+
+_SUMMARY, _REPORT = "summary.csv", "report.html"
+
+
+@dataclass(frozen=True)
+class BatchResult:
+    """The rows of results.csv and summary.csv. `reused` counts the runs that were already saved."""
+
+    output: Path
+    rows: list[RunRow] = field(repr=False)
+    summary: list[MethodSummary]
+    reused: int
+
+
+def batch(
+    folder: str | Path,
+    output: str | Path,
+    *,
+    methods: str | Iterable[str] = ("auto",),
+    seeds: Iterable[int] = (0,),
+    time_limit: float | None = None,
+    threads: int = 1,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    machines: int | None = None,
+    objective: str | None = None,
+    iterations: int | None = None,
+    rule: str | None = None,
+    priority: str | None = None,
+    solver: str | None = None,
+    memory_limit: int | None = None,
+    progress: bool = True,
+) -> BatchResult:
+    """Solve every instance in a folder with each method and seed. Runs saved in `output` are reused.
+
+    Args:
+        threads: For each run.
+        workers: Runs at once. The default is the cores divided by `threads`, or all that a cluster has.
+        scheduler: The address of a Dask scheduler. Without one, the runs are done on this machine.
+        machines: Replaces the machine count of every instance, and those of known.csv.
+        progress: Show the progress on standard error.
+
+    The other options are those of `solve`; each goes to the methods that honour it.
+    Ctrl-C raises KeyboardInterrupt, once all finished runs are saved and the workers are gone.
+    """
+    from changeover.reports.batch_page import write_report
+
+    folder, output = Path(folder), Path(output)
+    options = {
+        "iterations": iterations,
+        "rule": rule,
+        "priority": priority,
+        "solver": solver,
+        "memory_limit": memory_limit,
+    }
+    common = {"time_limit": time_limit, "threads": threads, "objective": objective}
+    calls = _calls(
+        [methods] if isinstance(methods, str) else list(methods), seeds, _given(common), _given(options)
+    )
+    execution = Execution(workers, threads, scheduler, progress)
+    catalogue = scan(folder, output, machines)
+    tasks = [Task(source, "solve", call) for source in catalogue.inputs for call in calls]
+    with open_store(output, "batch") as store:
+        engine = Engine(store, tasks, partial(_to_row, catalogue), partial(_publish, output))
+        rows = with_gaps(engine.run(execution, outdated=[_REPORT]))
+        summary = summarise(rows)
+        write_report(output / _REPORT, folder.resolve().name, rows, summary)
+    return BatchResult(output, rows, summary, engine.reused)
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _calls(
+    methods: list[str], seeds: Iterable[int], common: dict[str, Any], options: dict[str, Any]
+) -> list[dict[str, Any]]:
+    """The arguments of each solve on one instance. A mistake shows now, and not in every row."""
+    if isinstance(seeds, int):
+        raise InputError(f"seeds must be several numbers, such as range({seeds}) or [{seeds}]")
+    distinct = list(dict.fromkeys(map(int, seeds)))
+    if not methods or not distinct:
+        raise InputError("a batch needs at least one method and one seed")
+    for method in methods:
+        require_choice("method", method, solving.METHODS)
+    _validate_options(methods, common | options)
+    return [_call(method, seed, common, options) for method in dict.fromkeys(methods) for seed in distinct]
+
+
+def _validate_options(methods: list[str], options: dict[str, Any]) -> None:
+    for name, choices in (("objective", OBJECTIVES), ("rule", RULES), ("priority", PRIORITIES)):
+        if name in options:
+            require_choice(name, options[name], choices)
+    for name in options:
+        takers = solving.HONOURED_BY.get(name, methods)
+        if not set(takers) & set(methods):
+            raise UnsupportedError(methods[0], f"the option '{name}'", takers[0])
+    if options.get("time_limit") == math.inf:
+        raise InputError("the time limit must be finite; for no limit, give iterations without one")
+
+
+def _call(method: str, seed: int, common: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
+    own = {name: value for name, value in options.items() if method in solving.HONOURED_BY[name]}
+    call = {"method": method, "seed": seed, **common, **own}
+    if "time_limit" in call or "iterations" not in call:
+        call["time_limit"] = float(call.get("time_limit", solving.DEFAULT_TIME_LIMIT))
+    steering = {name: value for name, value in call.items() if name not in ("method", "objective")}
+    solving.validate(method, Options(**steering), list(own))
+    return call
+
+
+def _to_row(catalogue: Catalogue, task: Task, saved: Outcome) -> RunRow:
+    run, call = saved["run"], task.arguments
+    copied = ("objective", "lower_bound", "gap", "runtime", "objective_name", "version", "error")
+    row = RunRow(
+        instance=task.input.name,
+        method=call["method"],
+        seed=call["seed"],
+        status=saved["status"],
+        jobs=run.get("jobs"),
+        machines=run.get("machines", task.input.machines),
+        time_limit=call.get("time_limit"),
+        threads=call["threads"],
+        sha256=task.input.sha256,
+        file=run_file(task),
+        **{name: saved.get(name) for name in copied},
+    )
+    own_objective = run.get("own_objective", "")
+    known = catalogue.known_for(task.input, call.get("objective", own_objective), own_objective)
+    return held_against(row, known)
+
+
+def _publish(output: Path, rows: Sequence[RunRow]) -> None:
+    rows = with_gaps(rows)
+    write_rows(output / RESULTS, RunRow, rows)
+    write_rows(output / _SUMMARY, MethodSummary, summarise(rows))

@@ -1,0 +1,56 @@
+"""One run of a batch: what identifies it, and what is saved of it."""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+# The outcome of a run as plain JSON data, in the user's unit.
+Outcome = dict[str, Any]
+
+
+@dataclass(frozen=True, slots=True)
+class Input:
+    """An instance file. Its content is loaded only when a run is sent out, so memory stays flat."""
+
+    name: str
+    sha256: str | None  # None if the file cannot be read
+    load: Callable[[], bytes]
+    machines: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """A call of `action`, which is solve or dominance, on one instance."""
+
+    input: Input
+    action: str
+    arguments: dict[str, Any]
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """A saved run stands in for this task if all of this is equal. Saved folders depend on it."""
+        return {
+            "instance": self.input.name,
+            "sha256": self.input.sha256,
+            "reading": {} if self.input.machines is None else {"machines": self.input.machines},
+            "action": self.action,
+            "arguments": self.arguments,
+        }
+
+    @property
+    def file_name(self) -> str:
+        """Readable words, then a digest that keeps apart the names that the words confuse."""
+        digest = content_hash(json.dumps(self.identity, sort_keys=True).encode())[:16]
+        stem = re.sub(r"[^A-Za-z0-9]+", "-", self.input.name)[-60:].strip("-") or "instance"
+        return f"{stem}_{self.arguments.get('method', self.action)}_{digest}.json"
+
+
+def content_hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def failure(cause: str) -> Outcome:
+    return {"status": "error", "error": cause}

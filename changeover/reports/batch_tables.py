@@ -1,0 +1,103 @@
+"""The tables of a batch, as CSV and on the terminal."""
+
+import csv
+import dataclasses
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from changeover.formats.files import replacing
+
+if TYPE_CHECKING:
+    from changeover.experiments.batch.summary import MethodSummary, RunRow
+
+SUMMARY_HEADINGS = ("Method", "Runs", "Solved", "Proved", "Errors", "Mean gap", "Worst gap", "Mean time")
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_MOST_PRINTED = 10
+
+
+def write_rows(path: Path, row_type: Any, rows: Iterable[Any]) -> None:
+    """A CSV file with a column for each field of the dataclass `row_type`."""
+    names = [field.name for field in dataclasses.fields(row_type)]
+    with (
+        replacing(path) as scratch,
+        scratch.open("w", encoding="utf-8", errors="replace", newline="") as file,
+    ):
+        writer = csv.writer(file)
+        writer.writerow(names)
+        writer.writerows([_cell(getattr(row, name)) for name in names] for row in rows)
+
+
+def _cell(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running a user's text as a formula."""
+    if isinstance(value, str) and (value.lstrip().startswith(_FORMULA_STARTS) or value[:1] in ("\t", "\r")):
+        return "'" + value
+    return value
+
+
+def percent(share: float | None, digits: int = 2) -> str:
+    return "-" if share is None else f"{share:.{digits}%}"
+
+
+def number(value: float | None) -> str:
+    return "-" if value is None else str(value) if isinstance(value, int) else f"{value:.10g}"
+
+
+def seconds(value: float | None) -> str:
+    return "-" if value is None else f"{value:.3f} s" if value < 1 else f"{value:.1f} s"
+
+
+def summary_cells(line: "MethodSummary") -> list[str]:
+    counts = map(str, (line.runs, line.solved, line.proved, line.errors))
+    return [line.method, *counts, percent(line.mean_gap), percent(line.worst_gap), seconds(line.mean_time)]
+
+
+def summary_notes(summary: Sequence["MethodSummary"]) -> list[str]:
+    return [
+        f"{line.method}: {line.missed_zero} run(s) missed a best known value of 0, and have no relative gap."
+        for line in summary
+        if line.missed_zero
+    ]
+
+
+def describe_flag(row: "RunRow") -> str:
+    return (
+        f"{row.instance} ({row.method}, seed {row.seed}): {row.flag}: {row.status}, "
+        f"objective {number(row.objective)}, bound {number(row.lower_bound)}, known {number(row.best_known)}"
+    )
+
+
+def describe_error(instance: str, error: str, context: str = "") -> str:
+    cause = error.partition("\n")[0].removeprefix(f"{instance}: ")
+    return f"{instance}{context}: {cause}"
+
+
+def describe_failed_run(row: "RunRow") -> str:
+    return describe_error(row.instance, row.error or "", f" ({row.method}, seed {row.seed})")
+
+
+def print_table(headings: Sequence[str], lines: Iterable[Sequence[str]]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, heading in enumerate(headings):
+        table.add_column(heading, justify="right" if index else "left", overflow="fold")
+    for line in lines:
+        table.add_row(*(Text(printable(cell)) for cell in line))
+    Console().print(table)
+
+
+def print_some(title: str, lines: Sequence[str]) -> None:
+    if lines:
+        print(f"\n{title} ({len(lines)}):")
+        for line in lines[:_MOST_PRINTED]:
+            print(f"  {printable(line)}")
+        if len(lines) > _MOST_PRINTED:
+            print(f"  ... and {len(lines) - _MOST_PRINTED} more")
+
+
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
