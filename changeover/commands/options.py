@@ -12,12 +12,14 @@ import typer
 if TYPE_CHECKING:
     from changeover.problem.instance import Instance
 
-_READING = "Reading the instance"
-
 TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Seconds per solve; 10 by default.")]
 Threads = Annotated[int | None, typer.Option(metavar="N", help="Threads; by default the cores, up to 8.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seed of all random choices.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def _reading(metavar: str, explanation: str) -> Any:
+    return typer.Option(metavar=metavar, help=explanation, rich_help_panel="Reading the instance")
 
 
 @dataclass(frozen=True)
@@ -26,21 +28,33 @@ class Source:
 
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The instance, in any readable format.")]
     machines: Annotated[
-        int | None, typer.Option(metavar="N", help="Number of machines.", rich_help_panel=_READING)
+        str | None, _reading("N", "The machines: a count, names with commas between them, or a table.")
     ] = None
     objective: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help="makespan, weighted_tardiness, weighted_completion or total_setup.",
-            rich_help_panel=_READING,
-        ),
+        str | None, _reading("NAME", "makespan, weighted_tardiness, weighted_completion or total_setup.")
     ] = None
+    setups: Annotated[
+        Path | None, _reading("FILE", "The changeovers of a job table: a matrix, or from/to/time rows.")
+    ] = None
+    default_setup: Annotated[
+        str | None, _reading("TIME", "The changeover of pairs that the table lacks, or 'forbidden'.")
+    ] = None
+    unit: Annotated[
+        str | None, _reading("NAME", "seconds, minutes, hours or days: for results and for bare numbers.")
+    ] = None
+    start: Annotated[
+        str | None, _reading("DATE", "When the plan begins, such as '2027-01-11 06:00'; allows dates.")
+    ] = None
+    decimal: Annotated[str | None, _reading("MARK", "point or comma: settles a number such as 1,234.")] = None
+    date_order: Annotated[str | None, _reading("ORDER", "dmy, mdy or ymd: settles a date such as 03/04.")] = (
+        None
+    )
+    encoding: Annotated[str | None, _reading("NAME", "Of text that is not Unicode, such as cp1250.")] = None
 
     @property
     def paths(self) -> list[Path]:
-        """Every file that is read, so that no output replaces one."""
-        return [value for value in vars(self).values() if isinstance(value, Path)]
+        """Every file that may be read, so that no output replaces one."""
+        return [Path(path) for path in (self.file, self.setups, self.machines) if path is not None]
 
     def read(self) -> "Instance":
         from changeover.formats import read

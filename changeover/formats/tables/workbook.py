@@ -8,6 +8,8 @@ from changeover.formats.tables import archive
 from changeover.formats.tables.cells import Sheet, Value
 from changeover.problem.errors import InputError
 
+SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
