@@ -97,7 +97,7 @@ def solve(
     if time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT if iterations is None else math.inf
     if threads is None:
-        threads = min(available_cores(), _MOST_DEFAULT_THREADS)
+        threads = default_threads()
     options = Options(time_limit=time_limit, threads=threads, seed=seed, **given)
     validate(method, options, [*given, *([] if initial is None else ["initial"])])
 
@@ -113,6 +113,10 @@ def solve(
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def default_threads() -> int:
+    return min(available_cores(), _MOST_DEFAULT_THREADS)
 
 
 def load_method(method: str) -> tuple[ModuleType, bool]:
@@ -215,31 +219,40 @@ def _start_from(run: Run, initial: Schedule | Result) -> None:
 
 
 def _execute(run: Run, method: str) -> bool:
-    """Run the method on a thread of its own, so that this one stays free for Ctrl-C and the deadline."""
-    errors: list[BaseException] = []
-    loaded, finished = threading.Event(), threading.Event()
+    loaded = threading.Event()
 
     def work() -> None:
+        if method != "list":
+            first_schedule(run)
+            bounds.quick(run)
+        module, compiled = load_method(method)
+        if compiled:
+            run.restart_clock()
+        loaded.set()
+        module.improve(run)
+
+    # A list is short work and has nothing to show before its end.
+    return supervise(run, work, lambda: loaded.is_set() and method != "list")
+
+
+def supervise(run: Run, work: Callable[[], None], clock_runs: Callable[[], bool] = lambda: True) -> bool:
+    """Work on another thread, so that this one stays free for the deadline and Ctrl-C. True after Ctrl-C."""
+    errors: list[BaseException] = []
+    finished = threading.Event()
+
+    def guarded() -> None:
         try:
-            if method != "list":
-                first_schedule(run)
-                bounds.quick(run)
-            module, compiled = load_method(method)
-            if compiled:
-                run.restart_clock()
-            loaded.set()
-            module.improve(run)
+            work()
         except BaseException as error:
             errors.append(error)
         finally:
             finished.set()
 
-    threading.Thread(target=work, name="changeover").start()
+    threading.Thread(target=guarded, name="changeover").start()
     interrupted = False
     try:
         while not finished.wait(0.02):
-            # A list is short work and has nothing to show before its end.
-            if loaded.is_set() and run.remaining <= 0 and method != "list":
+            if clock_runs() and run.remaining <= 0:
                 break
     except KeyboardInterrupt:
         interrupted = True
