@@ -42,7 +42,7 @@ def improve(run: Run) -> None:
             if not builder.append(index[name]):
                 break
     run.details["list"] = [run.instance.jobs[job].id for job in builder.placed]
-    if run.offer(builder.sequences) is None:
+    if run.offer(builder.sequences, not_before=builder.ready) is None:
         run.notes.append(
             "The list reached a job that no machine may take next. Method 'auto' can look further."
         )
@@ -66,7 +66,7 @@ class Builder:
         self.placed: list[int] = []
         self.free = np.zeros(machines, np.int64)
         self.next_setups = arrays.initial.astype(np.int64)  # [machine, family]
-        self.ready = arrays.release.copy()
+        self.ready = arrays.release.copy()  # of a placed job, its start
         self._arcs = arc_lists(arrays.after)
         self._waiting = np.diff(arrays.before.first).tolist()
         self._floor = 0
@@ -85,7 +85,7 @@ class Builder:
         duration = arrays.duration.item(job, machine)
         self.sequences[machine].append(job)
         self.placed.append(job)
-        self.free[machine] = start + duration
+        self.ready[job], self.free[machine] = start, start + duration
         self.next_setups[machine] = arrays.setup[arrays.table[machine], arrays.family[job]]
         self._floor = start if self._strict else 0
         for later, lag, from_end in self._arcs[job]:

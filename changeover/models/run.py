@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from changeover.problem.arrays import TOTAL_SETUP, WEIGHTED_TARDINESS, Sequences, to_arrays
+from changeover.problem.arrays import TOTAL_SETUP, WEIGHTED_TARDINESS, Ints, Sequences, to_arrays
 from changeover.problem.instance import Instance
 from changeover.problem.result import Progress
 from changeover.problem.timing import Timing, time_sequences
@@ -76,9 +76,13 @@ class Run:
         """Whether schedules of equal objective are ranked by their makespan."""
         return self.arrays.objective in (TOTAL_SETUP, WEIGHTED_TARDINESS)
 
-    def offer(self, sequences: Sequences) -> Timing | None:
-        """Time the sequences and keep them if they are the best. Gives None if they break a rule."""
-        timing = time_sequences(self.arrays, sequences)
+    def offer(self, sequences: Sequences, not_before: Ints | None = None) -> Timing | None:
+        """Time the sequences and keep them if they are the best. Gives None if they break a rule.
+
+        `not_before` holds jobs back on purpose; it must be no earlier than their releases.
+        """
+        arrays = self.arrays if not_before is None else self.arrays._replace(release=not_before)
+        timing = time_sequences(arrays, sequences)
         if timing is None:
             return None
         with self._lock:
