@@ -34,12 +34,12 @@ def explore(arrays: Arrays, tables: Tables, path: Path, scratch: Scratch, memory
             if depth == 0:
                 return True
             depth -= 1
-            _mark(arrays, path, path.job[depth], -1)
+            mark(arrays, path, path.job[depth], -1)
         path.branch_top[depth + 1] -= 1
-        _place(arrays, tables, path, depth, path.branches[path.branch_top[depth + 1]])
+        place(arrays, tables, path, depth, path.branches[path.branch_top[depth + 1]])
         expand = False
         if depth + 1 == count:
-            _keep_if_better(path)
+            keep_if_better(path)
         elif may_improve(arrays, tables, path, scratch, depth + 1, status[LIMIT]):
             expand = not is_dominated(arrays, tables, path, scratch, memory, depth + 1)
             status[DOMINATED] += not expand
@@ -47,7 +47,7 @@ def explore(arrays: Arrays, tables: Tables, path: Path, scratch: Scratch, memory
             depth += 1
             path.branch_top[depth + 1] = UNEXPANDED
         else:
-            _mark(arrays, path, path.job[depth], -1)
+            mark(arrays, path, path.job[depth], -1)
     status[DEPTH] = depth
     return False
 
@@ -91,7 +91,7 @@ def _has_earlier_equal(arrays: Arrays, path: Path, depth: int, machine: int) -> 
 
 
 @subkernel
-def _place(arrays: Arrays, tables: Tables, path: Path, depth: int, branch: int) -> None:
+def place(arrays: Arrays, tables: Tables, path: Path, depth: int, branch: int) -> None:
     """Fill the next depth's row."""
     start, job, machine = branch >> 2 * _BITS, branch >> _BITS & MOST_JOBS - 1, branch & MOST_JOBS - 1
     duration, arcs, child = arrays.duration[job, machine], arrays.after, depth + 1
@@ -112,11 +112,11 @@ def _place(arrays: Arrays, tables: Tables, path: Path, depth: int, branch: int) 
     path.free[child, machine], path.last[child, machine] = end, job
     path.cost[child], path.floor[child] = cost, start
     path.job[depth], path.machine[depth] = job, machine
-    _mark(arrays, path, job, 1)
+    mark(arrays, path, job, 1)
 
 
 @subkernel
-def _mark(arrays: Arrays, path: Path, job: int, change: int) -> None:
+def mark(arrays: Arrays, path: Path, job: int, change: int) -> None:
     """Count a job as scheduled (1) or as open again (-1)."""
     path.waiting[job] -= change
     path.scheduled[job // 63] ^= 1 << job % 63
@@ -127,7 +127,7 @@ def _mark(arrays: Arrays, path: Path, job: int, change: int) -> None:
 
 
 @subkernel
-def _keep_if_better(path: Path) -> None:
+def keep_if_better(path: Path) -> None:
     count = len(path.job)
     if path.cost[count] <= path.status[LIMIT]:
         path.status[LIMIT] = path.cost[count] - 1
