@@ -1,6 +1,26 @@
 """The CP-SAT model: a method of `solve`, and a model to extend with `build`."""
 
-from changeover.models.cpsat.method import arc_count as arc_count
-from changeover.models.cpsat.method import attack as attack
-from changeover.models.cpsat.method import break_ties as break_ties
-from changeover.models.cpsat.method import improve as improve
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from changeover.models.exact.network import arc_count as arc_count
+
+if TYPE_CHECKING:
+    from changeover.models.cpsat.extension import Model as Model
+    from changeover.models.cpsat.extension import build as build
+    from changeover.models.cpsat.method import attack as attack
+    from changeover.models.cpsat.method import break_ties as break_ties
+    from changeover.models.cpsat.method import improve as improve
+
+__all__ = ["Model", "build"]
+
+# These load on first use, so that `arc_count` can be asked without importing OR-Tools.
+_HOMES = {"Model": "extension", "build": "extension"} | dict.fromkeys(
+    ("attack", "break_ties", "improve"), "method"
+)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

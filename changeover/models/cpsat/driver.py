@@ -1,6 +1,5 @@
 """Running CP-SAT: its parameters, its reports, and stopping it."""
 
-import math
 import threading
 from collections.abc import Callable, Sequence
 
@@ -21,11 +20,16 @@ class _Listener(cp_model.CpSolverSolutionCallback):
         self._on_solution(list(self.response_proto.solution))
 
 
-def new_solver(formulation: Formulation, workers: int, seed: int) -> cp_model.CpSolver:
+def new_solver() -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
+    solver.parameters.catch_sigint_signal = False
+    return solver
+
+
+def tuned_solver(formulation: Formulation, workers: int, seed: int) -> cp_model.CpSolver:
+    solver = new_solver()
     parameters = solver.parameters
     parameters.num_workers, parameters.random_seed = workers, seed
-    parameters.catch_sigint_signal = False
     return solver
 
 
@@ -35,32 +39,24 @@ def search(
     model: cp_model.CpModel,
     seconds: float,
     on_solution: Callable[[Sequence[int]], object],
-    *,
-    past_proof: bool = False,
+    over: Callable[[], bool],
 ) -> cp_model.CpSolverStatus:
-    """Solve until the run is done or, with `past_proof`, until it is stopped or out of time."""
-    woken, finished = threading.Event(), threading.Event()
-
-    def over() -> bool:
-        return run.remaining <= 0 if past_proof else run.done
+    """Solve for at most `seconds`, or until `over`, which is asked from another thread."""
+    finished = threading.Event()
 
     def guard() -> None:
-        woken.wait()
         # A request to stop is lost if the solve has not quite begun, so it is repeated.
-        while not finished.is_set():
+        while not finished.wait(_POLL):
             if over():
                 solver.stop_search()
-            finished.wait(_POLL)
 
     seconds = min(seconds, run.remaining)
-    if math.isfinite(seconds):
-        solver.parameters.max_time_in_seconds = seconds
-    with run.watch(woken.set):
-        if over() or seconds <= 0:
-            return cp_model.UNKNOWN
-        threading.Thread(target=guard, name="changeover-cpsat-guard", daemon=True).start()
-        try:
+    if over() or seconds <= 0:
+        return cp_model.UNKNOWN
+    solver.parameters.max_time_in_seconds = seconds
+    threading.Thread(target=guard, name="changeover-cpsat-guard", daemon=True).start()
+    try:
+        with run.watch(lambda: solver.stop_search() if over() else None):
             return solver.solve(model, _Listener(on_solution))
-        finally:
-            finished.set()
-            woken.set()
+    finally:
+        finished.set()

@@ -1,21 +1,20 @@
 """The CP-SAT model. Jobs and pools are indices here; a short method adds each family of constraints."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExpr
 
-from changeover.models.exact.network import DEPOT, Network, Pool, arcs_used, follow_routes
+from changeover.models.exact.budget import Checkpoint
+from changeover.models.exact.network import DEPOT, Arc, Network, Pool, arcs_used, follow_routes
 from changeover.problem.arrays import MAKESPAN, TOTAL_SETUP, Sequences
 from changeover.problem.timing import Timing
-
-Arc = tuple[int, int]
 
 
 class Formulation:
     """Without `timed` it has no start times. `checkpoint` is called often, and may raise to give up."""
 
-    def __init__(self, network: Network, timed: bool, checkpoint: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, network: Network, timed: bool, checkpoint: Checkpoint = lambda: None) -> None:
         self.network, self.arrays, self.timed = network, network.arrays, timed
         self.model = CpModel()
         self._checkpoint = checkpoint
@@ -33,7 +32,7 @@ class Formulation:
         if timed:
             self._add_times()
         for index, pool in enumerate(network.pools):
-            if pool.has_setups:
+            if pool.routed:
                 self._add_routes(index, pool)
             if timed:
                 self._add_route_times(index, pool)
@@ -109,7 +108,7 @@ class Formulation:
             for job, size in pool.duration.items()
         ]
         self._limit_overlap(index, [span for span in spans if span[2]])
-        if not pool.has_setups and 0 in pool.duration.values():
+        if not pool.routed and 0 in pool.duration.values():
             # A job of no duration still needs a free machine. On a finer clock it takes one step,
             # and jobs that start together do so in the order of their tie places.
             place = self._tie_places(pool)
@@ -141,11 +140,7 @@ class Formulation:
 
     def _add_load(self, index: int, pool: Pool) -> None:
         """Each machine's work, with the wait before its first job and after its last, fits the makespan."""
-        earliest, rest = self.network.earliest.tolist(), self.network.rest.tolist()
-        lengths = [
-            max(setup, earliest[after]) if before == DEPOT else rest[before] if after == DEPOT else setup
-            for (before, after), setup in self.setups[index].items()
-        ]
+        lengths = self.network.waits(self.setups[index])
         literals = [*self.on[index].values(), *self.arcs[index].values()]
         load = LinearExpr.weighted_sum(literals, [*pool.duration.values(), *lengths])
         if not self.timed and len(self.arrays.table) == 1:
@@ -161,8 +156,7 @@ class Formulation:
             return
         for job in range(network.count):
             if not self.timed or not self.arrays.shortest[job]:
-                ahead, behind = int(network.reaches[:, job].sum()), int(network.reaches[job].sum())
-                self.rank[job] = model.new_int_var(ahead, network.count - 1 - behind, f"rank {job}")
+                self.rank[job] = model.new_int_var(*network.rank_range(job), f"rank {job}")
         for before, after in precedences:
             model.add(self.rank[after] > self.rank[before])
         for pool, arcs, setups in zip(network.pools, self.arcs, self.setups, strict=True):
@@ -179,15 +173,13 @@ class Formulation:
         if arrays.objective == TOTAL_SETUP:
             literals = [chosen for arcs in self.arcs for chosen in arcs.values()]
             return LinearExpr.weighted_sum(literals, [s for setups in self.setups for s in setups.values()])
-        terms = []
-        for job, due in enumerate(network.due.tolist()):
-            weight, deadline = arrays.weight.item(job), network.deadline.item(job)
-            if weight and due <= network.earliest[job] + arrays.shortest[job]:
-                terms.append(weight * (self.end[job] - due))
-            elif weight and due < deadline:
-                self.tardiness[job] = late = self.model.new_int_var(0, deadline - due, f"tardiness {job}")
-                self.model.add_max_equality(late, [0, self.end[job] - due])
-                terms.append(weight * late)
+        (always, maybe), due = network.tardiness_kinds(), network.due.tolist()
+        for job in maybe:
+            most = network.deadline.item(job) - due[job]
+            self.tardiness[job] = self.model.new_int_var(0, most, f"tardiness {job}")
+            self.model.add_max_equality(self.tardiness[job], [0, self.end[job] - due[job]])
+        lateness = {job: self.end[job] - due[job] for job in always} | self.tardiness
+        terms = [arrays.weight.item(job) * late for job, late in lateness.items()]
         return LinearExpr.sum(terms)
 
     def hint(self, timing: Timing) -> None:
@@ -215,7 +207,7 @@ class Formulation:
         """The machine sequences of a solution, which is given as the values of all variables."""
         sequences: Sequences = [[] for _ in self.arrays.table]
         for index, pool in enumerate(self.network.pools):
-            if pool.has_setups:
+            if pool.routed:
                 chosen = (arc for arc, literal in self.arcs[index].items() if values[literal.index])
                 follow_routes(pool, chosen, sequences)
             else:

@@ -1,28 +1,23 @@
 """The method `cpsat`."""
 
-import itertools
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Sequence
 from contextlib import suppress
 
 from ortools.sat.python import cp_model
 
-from changeover.models.cpsat.driver import new_solver, search
+from changeover.models.cpsat.driver import search, tuned_solver
 from changeover.models.cpsat.formulation import Formulation
-from changeover.models.exact.network import MOST_JOBS, Caps, Network, find_pools
+from changeover.models.exact.budget import checkpoint
+from changeover.models.exact.network import MOST_JOBS, Caps, Network, arc_count
 from changeover.models.exact.ties import has_tie_to_break, seconds_for_ties
 from changeover.models.run import Run
 from changeover.problem.arrays import Arrays
 
 # Each worker holds its own copy of the model, at a few kilobytes an arc.
 MOST_ARCS = 400_000
-
-
-def arc_count(arrays: Arrays) -> int:
-    """About how many Boolean variables the model has, before precedences and time windows remove some."""
-    sizes = [len(pool.duration) ** (2 if pool.has_setups else 1) for pool in find_pools(arrays)]
-    return sum(sizes) // (2 if arrays.has_start_order else 1)
+_LEAST_PATIENCE = 0.2
 
 
 def improve(run: Run) -> None:
@@ -37,32 +32,57 @@ def improve(run: Run) -> None:
 
 
 def attack(run: Run, *, workers: int, seconds: float) -> None:
-    """One solve from the run's best schedule, of at most `seconds` in all. Others may work beside it."""
-    if run.done or not _fits(run.arrays):
-        return
-    best, deadline = run.best, time.perf_counter() + seconds
+    """Solve from the run's best schedule, for at most `seconds` in all. Others may work on the run too."""
+    deadline = time.perf_counter() + seconds
     with suppress(TimeoutError):
-        network = Network(run.arrays, Caps(objective=None if best is None else best.objective))
-        formulation = Formulation(network, network.needs_times, _checkpoint(lambda: run.done, deadline))
-        if best is not None:
-            formulation.model.add(formulation.objective <= best.objective)
-            formulation.hint(best)
+        again = _fits(run.arrays)
+        while again and not run.done and time.perf_counter() < deadline:
+            again = _Round(run).solve(workers, deadline)
+
+
+class _Round:
+    """One solve. A running CP-SAT takes no schedule in, so a round that stays behind the run's best ends."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._first = run, run.best
+        self._own = math.inf if self._first is None else self._first.objective
+        self._began = self._led_until = time.perf_counter()
+        self._overtaken = False
+
+    def solve(self, workers: int, deadline: float) -> bool:
+        """True if the round was given up for one from a better schedule."""
+        run, first = self._run, self._first
+        network = Network(run.arrays, Caps(objective=None if first is None else first.objective))
+        formulation = Formulation(network, network.needs_times, checkpoint(lambda: run.done, deadline))
+        if first is not None:
+            formulation.model.add(formulation.objective <= first.objective)
+            formulation.hint(first)
         formulation.model.add(formulation.objective >= run.lower_bound)
-        solver = new_solver(formulation, workers, run.options.seed)
+
+        def keep(values: Sequence[int]) -> None:
+            if (timing := run.offer(formulation.sequences(values))) is not None:
+                self._own = min(self._own, timing.objective)
+
+        solver = tuned_solver(formulation, workers, run.options.seed)
         solver.best_bound_callback = lambda bound: run.raise_bound(math.floor(bound))
-        status = search(
-            run,
-            solver,
-            formulation.model,
-            deadline - time.perf_counter(),
-            lambda values: run.offer(formulation.sequences(values)),
-        )
+        self._led_until = time.perf_counter()
+        status = search(run, solver, formulation.model, deadline - self._led_until, keep, self._over)
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             run.raise_bound(math.floor(solver.best_objective_bound))
         elif status == cp_model.INFEASIBLE and run.best is None:
             run.prove_best()
         elif status == cp_model.MODEL_INVALID:
             run.notes.append("The times are too large for CP-SAT's integers; use a larger unit of time.")
+        return self._overtaken
+
+    def _over(self) -> bool:
+        """The longer a round has kept up, the more it has learnt, and the longer it may stay behind."""
+        best, now = self._run.best, time.perf_counter()
+        if best is None or self._own <= best.objective:
+            self._led_until = now
+        elif now - self._led_until > max(_LEAST_PATIENCE, self._led_until - self._began):
+            self._overtaken = True
+        return self._overtaken or self._run.done
 
 
 def break_ties(run: Run, *, workers: int) -> None:
@@ -73,29 +93,19 @@ def break_ties(run: Run, *, workers: int) -> None:
     deadline = time.perf_counter() + seconds_for_ties(run)
     with suppress(TimeoutError):
         network = Network(run.arrays, Caps(objective=best.objective, makespan=best.makespan))
-        formulation = Formulation(network, True, _checkpoint(lambda: run.stopped, deadline))
+        formulation = Formulation(network, True, checkpoint(lambda: run.stopped, deadline))
         formulation.model.add(formulation.objective <= best.objective)
         formulation.model.minimize(formulation.makespan)
         formulation.hint(best)
         search(
             run,
-            new_solver(formulation, workers, run.options.seed),
+            tuned_solver(formulation, workers, run.options.seed),
             formulation.model,
             deadline - time.perf_counter(),
             lambda values: run.offer(formulation.sequences(values)),
-            past_proof=True,
+            lambda: run.remaining <= 0,
         )
 
 
 def _fits(arrays: Arrays) -> bool:
     return len(arrays.release) <= MOST_JOBS and arc_count(arrays) <= MOST_ARCS
-
-
-def _checkpoint(over: Callable[[], bool], deadline: float) -> Callable[[], None]:
-    calls = itertools.count()
-
-    def checkpoint() -> None:
-        if next(calls) % 64 == 0 and (over() or time.perf_counter() > deadline):
-            raise TimeoutError
-
-    return checkpoint

@@ -23,6 +23,8 @@ from changeover.problem.arrays import (
     arc_lists,
 )
 
+Arc = tuple[int, int]
+
 # Where every route begins and ends.
 DEPOT = -1
 # The closure of the precedences takes a byte per pair of jobs.
@@ -43,11 +45,11 @@ class Pool:
 
     machines: list[int]
     duration: dict[int, int]  # by job
-    has_setups: bool
+    routed: bool  # False where no setup makes the sequences matter beyond the times
 
 
 def find_pools(arrays: Arrays, indexed: bool = False) -> list[Pool]:
-    """With `indexed`, every machine is a pool of its own."""
+    """With `indexed`, every machine is a routed pool of its own."""
     groups: dict[int, list[int]] = {}
     for machine, group in enumerate(arrays.group.tolist()):
         groups.setdefault(machine if indexed else group, []).append(machine)
@@ -56,8 +58,18 @@ def find_pools(arrays: Arrays, indexed: bool = False) -> list[Pool]:
         jobs = np.flatnonzero(arrays.duration[:, first] != FORBIDDEN)
         duration = dict(zip(jobs.tolist(), arrays.duration[jobs, first].tolist(), strict=True))
         if duration:
-            pools.append(Pool(machines, duration, _has_setups(arrays, first, jobs)))
+            pools.append(Pool(machines, duration, indexed or _has_setups(arrays, first, jobs)))
     return pools
+
+
+def arc_count(arrays: Arrays) -> int:
+    """About how many Boolean variables the CP-SAT model has, before precedences and windows remove some."""
+    return count_arcs(arrays, find_pools(arrays))
+
+
+def count_arcs(arrays: Arrays, pools: list[Pool]) -> int:
+    sizes = [len(pool.duration) ** (2 if pool.routed else 1) for pool in pools]
+    return sum(sizes) // (2 if arrays.has_start_order else 1)
 
 
 def _has_setups(arrays: Arrays, machine: int, jobs: Ints) -> bool:
@@ -128,7 +140,25 @@ class Network:
             bool(self.precedences) or any(len(pool.machines) > 1 for pool in self.pools)
         )
 
-    def arcs(self, pool: Pool) -> dict[tuple[int, int], int]:
+    def tardiness_kinds(self) -> tuple[list[int], list[int]]:
+        """The jobs whose end always costs its weight, and those that may or may not be late."""
+        costly, due = self.arrays.weight > 0, self.due
+        always = due <= self.earliest + self.arrays.shortest
+        maybe = ~always & (due < self.deadline)
+        return np.flatnonzero(costly & always).tolist(), np.flatnonzero(costly & maybe).tolist()
+
+    def waits(self, setups: dict[Arc, int]) -> list[int]:
+        """For each arc, the least time that its machine does no job, up to the makespan."""
+        earliest, rest = self.earliest.tolist(), self.rest.tolist()
+        return [
+            max(setup, earliest[after]) if before == DEPOT else rest[before] if after == DEPOT else setup
+            for (before, after), setup in setups.items()
+        ]
+
+    def rank_range(self, job: int) -> tuple[int, int]:
+        return int(self.reaches[:, job].sum()), self.count - 1 - int(self.reaches[job].sum())
+
+    def arcs(self, pool: Pool) -> dict[Arc, int]:
         """The setup on each arc that a route of the pool can use, those from and to DEPOT included."""
         arrays, machine = self.arrays, pool.machines[0]
         jobs, duration = np.array(list(pool.duration)), np.array(list(pool.duration.values()))
@@ -180,12 +210,12 @@ class Network:
         return np.argsort(list(graph.static_order())).tolist()
 
 
-def arcs_used(pool: Pool, sequences: Sequences) -> set[tuple[int, int]]:
+def arcs_used(pool: Pool, sequences: Sequences) -> set[Arc]:
     routes = (sequences[machine] for machine in pool.machines)
     return {arc for route in routes if route for arc in pairwise([DEPOT, *route, DEPOT])}
 
 
-def follow_routes(pool: Pool, chosen: Iterable[tuple[int, int]], sequences: Sequences) -> None:
+def follow_routes(pool: Pool, chosen: Iterable[Arc], sequences: Sequences) -> None:
     """Put each route that the chosen arcs form on a machine of the pool."""
     arcs = list(chosen)
     following = dict(arcs)

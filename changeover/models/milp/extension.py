@@ -1,0 +1,115 @@
+"""`milp.build`: the mixed-integer model of an instance, to extend, export or solve."""
+
+import itertools
+import math
+from pathlib import Path
+from typing import Any
+
+import pulp
+
+from changeover.models.exact.extension import ExtendedRun, ExtensibleModel
+from changeover.models.exact.network import Network
+from changeover.models.milp.formulation import Formulation, RoutedNetwork, Values
+from changeover.models.milp.outcome import GAP, Request, whole_bound
+from changeover.models.milp.scaling import MOST_TIME, MOST_WEIGHT
+from changeover.models.milp.solvers import find_solver
+from changeover.problem.arrays import WEIGHTED_COMPLETION, WEIGHTED_TARDINESS
+from changeover.problem.instance import Instance
+from changeover.problem.result import Result
+from changeover.problem.schedule import Schedule
+from changeover.solver import DEFAULT_TIME_LIMIT
+
+
+class Model(ExtensibleModel):
+    """Add constraints to `model`, an `LpProblem`. After a solve, its variables hold their values."""
+
+    _METHOD = "milp"
+    _NETWORK = RoutedNetwork
+
+    def __init__(self, instance: Instance, indexed: bool, horizon: int | None) -> None:
+        super().__init__(instance, indexed, horizon)
+        self.model: pulp.LpProblem = self._parts.model
+        self._own_objective = self._objective_terms()
+        self._numbers = itertools.count(1)
+
+    def write(self, path: str | Path) -> None:
+        """Save the model as an LP or an MPS file, by the ending of its name."""
+        from changeover.formats.files import check_outputs, replacing
+
+        path = Path(path)
+        check_outputs([path], [".lp", ".mps"])
+        with replacing(path) as scratch:
+            (self.model.writeLP if path.suffix.lower() == ".lp" else self.model.writeMPS)(str(scratch))
+
+    def solve(
+        self,
+        *,
+        time_limit: float = DEFAULT_TIME_LIMIT,
+        threads: int | None = None,
+        seed: int = 0,
+        initial: Schedule | Result | None = None,
+        solver: str | None = None,
+    ) -> Result:
+        """Solve the model as it stands. HiGHS starts from `initial`. The schedule is checked as always."""
+        first = {} if initial is None else self._parts.binaries(self._timing(initial).sequences)
+        own = self._objective_terms() == self._own_objective
+        given = {} if solver is None else {"solver": solver}
+        return self._solve(lambda run: self._search(run, first, own), own, time_limit, threads, seed, **given)
+
+    def _search(self, run: ExtendedRun, first: Values, own_objective: bool) -> None:
+        def keep(values: Values) -> bool:
+            starts = [round(values[start.name]) for start in self._parts.start]
+            return run.accept(self._parts.sequences(values), starts, always=not own_objective)
+
+        options, gap = run.options, GAP if own_objective else 1e-6
+        request = Request(
+            run.remaining, options.threads, options.seed, first, lambda: run.remaining <= 0, keep, gap=gap
+        )
+        outcome = find_solver(options.solver)(self.model, request)
+        run.details["solver_status"] = "infeasible" if outcome.bound == math.inf else "unknown"
+        if outcome.values is not None:
+            run.details["solver_status"] = "optimal" if outcome.finished else "feasible"
+            for variable in self.model.variables():
+                variable.varValue = outcome.values.get(variable.name)
+            if not keep(outcome.values):
+                run.notes.append(
+                    "The solver's schedule keeps the rules only within its tolerances, and was dropped."
+                )
+        if self._too_large():
+            run.notes.append(
+                "Times or weights are too large to trust a MILP solver's proof; use cpsat.build."
+            )
+        elif outcome.bound == math.inf:
+            run.prove_best()
+        elif own_objective:
+            run.raise_bound(whole_bound(outcome.bound))
+
+    def _too_large(self) -> bool:
+        arrays = self._network.arrays
+        weighted = arrays.objective in (WEIGHTED_TARDINESS, WEIGHTED_COMPLETION)
+        return self._network.longest > MOST_TIME or (weighted and arrays.weight.max() > MOST_WEIGHT)
+
+    def _objective_terms(self) -> tuple[Any, ...]:
+        objective = self.model.objective
+        terms = {variable.name: factor for variable, factor in objective.items() if factor}
+        return terms, objective.constant, self.model.sense
+
+    def _formulate(self, network: Network) -> Formulation:
+        return Formulation(network, timed=True, whole=True)
+
+    def _any_of(self, choices: list[Any]) -> Any:
+        if len(choices) == 1:
+            return choices[0]
+        chosen = self._parts.binary(f"any_{next(self._numbers)}")
+        self._parts.require(chosen == pulp.lpSum(choices))
+        return chosen
+
+
+def build(instance: Instance, *, indexed: bool = False, horizon: int | None = None) -> Model:
+    """The mixed-integer model of an instance, with its variables by job id.
+
+    Args:
+        indexed: Give every machine its own variables, even where machines are identical.
+        horizon: The time by which all jobs end. The default suffices unless added constraints make jobs wait.
+    """
+    return Model(instance, indexed, horizon)
