@@ -7,6 +7,7 @@ from changeover._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from changeover.experiments.batch import batch as batch
+    from changeover.experiments.dominance import dominance as dominance
     from changeover.experiments.generators import generate as generate
     from changeover.formats import read as read
     from changeover.formats import write as write
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from changeover.problem.schedule import Schedule as Schedule
     from changeover.problem.schedule import ScheduledJob as ScheduledJob
     from changeover.problem.timescale import TimeScale as TimeScale
+    from changeover.reports import save as save
+    from changeover.reports.gantt import plot as plot
     from changeover.solver import solve as solve
 
 # Names load on first use, so that `changeover --help` imports neither Pydantic nor NumPy.
@@ -35,8 +38,11 @@ _HOMES = {
     "UnsupportedError": "problem.errors",
     "batch": "experiments.batch",
     "check": "problem.checker",
+    "dominance": "experiments.dominance",
     "generate": "experiments.generators",
+    "plot": "reports.gantt",
     "read": "formats",
+    "save": "reports",
     "solve": "solver",
     "write": "formats",
 }

@@ -9,11 +9,12 @@ from typing import Annotated
 import typer
 
 from changeover._version import __version__
-from changeover.commands import batch, files, solve
+from changeover.commands import batch, files, research, solve
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (solve.solve, solve.check, files.info, files.convert, files.generate, files.schema):
     app.command()(command)
+app.command()(research.dominance)
 app.command()(batch.batch)
 
 

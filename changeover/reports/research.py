@@ -1,0 +1,59 @@
+"""What `compare`, `dominance` and `reduce` print."""
+
+from pathlib import Path
+
+from changeover.experiments.dominance import Counterexample, DominanceReport
+from changeover.formats import instance_json
+from changeover.problem.timescale import TimeScale
+from changeover.reports.terminal import print_table, printable
+
+_LONGEST_LIST_SHOWN = 30
+
+
+def print_dominance(report: DominanceReport) -> None:
+    scale, name = report.time_scale, report.objective_name.replace("_", " ")
+    best, bound = _text(scale, report.objective), _text(scale, report.lower_bound)
+    print(
+        {
+            "optimal": f"The optimal {name} is {best}.",
+            "feasible": f"The optimal {name} is not proved; it lies between {bound} and {best}.",
+            "infeasible": "The instance has no schedule, so there is none that a rule could miss.",
+            "unknown": "No schedule was found, and no proof that there is none.",
+        }[report.status]
+    )
+    rows = [
+        (rule, _text(scale, found.best), found.verdict, "yes" if found.exhaustive else "no", _ids(found.list))
+        for rule, found in report.rules.items()
+    ]
+    print_table(["rule", "best", "verdict", "best of all lists", "list"], rows)
+    if report.interrupted:
+        print("The search was interrupted.")
+    elif any(found.verdict == "undecided" for found in report.rules.values()):
+        print("The time ran out before every rule was decided; --time-limit gives more.")
+
+
+def print_counterexample(found: Counterexample | None, output: Path | None) -> None:
+    if found is None:
+        print("\nThere is no counterexample to shrink" + (", so no file is written." if output else "."))
+        return
+    instance, scale = found.instance, found.instance.time_scale
+    best = found.report.rules[found.rule].best
+    print(
+        f"\n{'A minimal' if found.minimal else 'A smaller, but maybe not minimal,'} counterexample to "
+        f"{found.rule} has {len(instance.jobs)} jobs on {len(instance.machine_names)} machine(s): "
+        + ("no list gives a schedule" if best is None else f"the best list gives {scale.text(best)}")
+        + f", and a schedule of {_text(scale, found.report.objective)} exists."
+    )
+    if output is None:
+        print(*map(printable, instance_json.dumps(instance).splitlines()), sep="\n")
+
+
+def _text(scale: TimeScale, ticks: int | None) -> str | None:
+    return None if ticks is None else scale.text(ticks)
+
+
+def _ids(jobs: list[str] | None) -> str | None:
+    if jobs is None:
+        return None
+    rest = len(jobs) - _LONGEST_LIST_SHOWN
+    return ",".join(jobs[:_LONGEST_LIST_SHOWN]) + (f",... ({rest} more in --json)" if rest > 0 else "")
