@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from changeover.experiments.batch import batch as batch
     from changeover.experiments.dominance import dominance as dominance
     from changeover.experiments.generators import generate as generate
+    from changeover.experiments.study import study as study
     from changeover.formats import read as read
     from changeover.formats import write as write
     from changeover.problem.checker import check as check
@@ -44,6 +45,7 @@ _HOMES = {
     "read": "formats",
     "save": "reports",
     "solve": "solver",
+    "study": "experiments.study",
     "write": "formats",
 }
 __all__ = sorted(_HOMES)

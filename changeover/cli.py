@@ -9,13 +9,14 @@ from typing import Annotated
 import typer
 
 from changeover._version import __version__
-from changeover.commands import batch, files, research, solve
+from changeover.commands import batch, files, research, solve, study
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (solve.solve, solve.check, files.info, files.convert, files.generate, files.schema):
     app.command()(command)
 app.command()(research.dominance)
 app.command()(batch.batch)
+app.command()(study.study)
 
 
 def _print_version(wanted: bool) -> None:

@@ -5,11 +5,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from changeover.commands.options import AsJson, TimeLimit
+from changeover.commands.options import AsJson, Source, TimeLimit
+
+if TYPE_CHECKING:
+    from changeover.experiments.batch import Verdicts
 
 _WHERE, _ONE_METHOD = "Where the runs are done", "Options of one method, as for solve"
 
@@ -63,6 +66,7 @@ def batch(
     """Solve a folder of instances with several methods and seeds. A rerun does only what is missing."""
     import changeover
     from changeover.reports import batch_tables as tables
+    from changeover.reports.terminal import print_table
 
     if seed and seeds:
         raise changeover.InputError("give --seed or --seeds, not both")
@@ -90,12 +94,49 @@ def batch(
         lists = {"summary": result.summary, "errors": errors, "conflicts": conflicts}
         print(json.dumps(counts | lists, default=asdict))
     else:
-        tables.print_table(tables.SUMMARY_HEADINGS, map(tables.summary_cells, result.summary))
+        print_table(tables.SUMMARY_HEADINGS, map(tables.summary_cells, result.summary))
         tables.print_some("Notes", tables.summary_notes(result.summary))
         tables.print_some("Errors", [tables.describe_failed_run(row) for row in errors])
         tables.print_some("Conflicts with known.csv", [tables.describe_flag(row) for row in conflicts])
         print(f"\nWrote results.csv, summary.csv and report.html in {output}")
     if len(errors) == len(result.rows):
+        raise typer.Exit(1)
+
+
+def dominance_folder(
+    source: Source, output: Path | None, shrink: bool, as_json: bool, **options: Any
+) -> None:
+    """What `dominance` does when its FILE is a folder."""
+    from changeover.experiments.batch import batch_dominance
+    from changeover.problem.errors import InputError
+
+    reading = {name: value for name, value in asdict(source).items() if value is not None}
+    folder, machines, objective = (reading.pop(name, None) for name in ("file", "machines", "objective"))
+    if source.file.is_file():
+        raise InputError(f"{folder}: --workers and --scheduler are for a folder, and this is one file")
+    if output is None:
+        raise InputError(f"{folder}: a folder of instances needs an output folder: -o DIR")
+    if refused := ["shrink"] if shrink else list(reading):
+        raise InputError(f"{folder}: --{refused[0].replace('_', '-')} is for one file, and this is a folder")
+    if machines is not None and not str(machines).isdecimal():
+        raise InputError(f"{folder}: for a folder, --machines must be a count, not '{machines}'")
+    given = {name: value for name, value in options.items() if value is not None}
+    with stoppable():
+        result = batch_dominance(
+            source.file,
+            output,
+            machines=None if machines is None else int(machines),
+            objective=objective,
+            **given,
+        )
+    report_verdicts(result, "results.csv and summary.csv", as_json)
+
+
+def report_verdicts(result: "Verdicts", written: str, as_json: bool) -> None:
+    from changeover.reports.batch_verdicts import print_verdicts
+
+    print_verdicts(result, written, as_json)
+    if all(row.error is not None for row in result.rows):
         raise typer.Exit(1)
 
 

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from changeover.commands.batch import Scheduler, Workers, dominance_folder
 from changeover.commands.options import AsJson, Seed, Source, Threads, reads_instance
 
 
@@ -30,11 +31,19 @@ def dominance(
     output: Annotated[
         Path | None,
         typer.Option(
-            "-o", "--output", metavar="FILE", help="Write the report (.json); with --shrink, the instance."
+            "-o",
+            "--output",
+            metavar="PATH",
+            help="Write the report (.json); with --shrink, the instance; for a folder, the results folder.",
         ),
     ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
-    """Find each list rule's best schedule over all lists, and compare it with the optimum."""
+    """Find each list rule's best schedule over all lists, and compare it with the optimum.
+
+    FILE may be a folder of instances, which is then run as a batch.
+    """
     import json
 
     from changeover import formats
@@ -42,6 +51,10 @@ def dominance(
     from changeover.formats.files import check_outputs, write_atomically
     from changeover.reports import research
 
+    if source.file.is_dir() or workers is not None or scheduler is not None:
+        options = {"rules": rules, "time_limit": time_limit, "threads": threads, "seed": seed}
+        dominance_folder(source, output, shrink, as_json, workers=workers, scheduler=scheduler, **options)
+        return
     check_outputs([output] if output else [], formats.WRITABLE if shrink else [".json"], source.paths)
     instance = source.read()
     report = lists.dominance(instance, rules=rules, time_limit=time_limit, threads=threads, seed=seed)

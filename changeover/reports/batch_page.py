@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from changeover.formats.files import write_atomically
 from changeover.reports import batch_charts as charts
 from changeover.reports import batch_tables as tables
+from changeover.reports.wording import visible
 
 if TYPE_CHECKING:
     from changeover.experiments.batch.summary import MethodSummary, RunRow
@@ -32,7 +33,7 @@ svg { width: 100%; height: auto; max-height: 400px }
 def write_report(
     path: Path, title: str, rows: Sequence["RunRow"], summary: Sequence["MethodSummary"]
 ) -> None:
-    title = escape(f"Batch: {tables.printable(title)}")
+    title = escape(f"Batch: {visible(title)}")
     errors = [tables.describe_failed_run(row) for row in rows if row.error is not None]
     suspects = _list("Conflicts with known.csv", [tables.describe_flag(row) for row in rows if row.suspect])
     parts = [
@@ -83,7 +84,7 @@ def _instances(rows: Sequence["RunRow"], methods: list[str]) -> str:
         groups.setdefault((row.instance, row.machines), []).append(row)
     lines = [
         [
-            tables.printable(runs[0].instance),
+            visible(runs[0].instance),
             *map(tables.number, (runs[0].jobs, runs[0].machines, runs[0].best_known)),
             *(_best_of([run for run in runs if run.method == method]) for method in methods),
         ]
@@ -112,7 +113,7 @@ def _table(headings: Sequence[str], lines: Iterable[Sequence[str]]) -> str:
 
 
 def _list(title: str, lines: list[str]) -> str:
-    items = "".join(f"<li>{escape(tables.printable(line))}</li>" for line in lines[:_MOST_LISTED])
+    items = "".join(f"<li>{escape(visible(line))}</li>" for line in lines[:_MOST_LISTED])
     return f"<h2>{title} ({len(lines)})</h2><ul>{items}</ul>{_rest(len(lines))}" if lines else ""
 
 

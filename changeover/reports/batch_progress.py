@@ -1,4 +1,4 @@
-"""The progress of a batch on standard error: a bar on a terminal, and a line now and then in a log."""
+"""The progress of a batch on standard error: a bar on a terminal or in a notebook, else a line at times."""
 
 import sys
 import time
@@ -9,7 +9,8 @@ from datetime import timedelta
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-_LOG_SECONDS = 15.0
+_LOG_SECONDS, _NOTEBOOK_SECONDS = 15.0, 0.5
+_WIDTH = 30
 
 
 @contextmanager
@@ -17,8 +18,11 @@ def progress_display(total: int, reused: int, wanted: bool) -> Iterator[Callable
     """Gives a function that takes the number of runs that are done, and of those that failed."""
     started = logged = time.monotonic()
     console = Console(stderr=True, force_jupyter=False)
-    on_terminal = wanted and console.is_terminal and not console.is_dumb_terminal
-    bar = Progress(BarColumn(30), TextColumn("{task.description}"), console=console, disable=not on_terminal)
+    in_notebook = wanted and type(sys.stderr).__module__.startswith("ipykernel")
+    on_terminal = wanted and not in_notebook and console.is_terminal and not console.is_dumb_terminal
+    bar = Progress(
+        BarColumn(_WIDTH), TextColumn("{task.description}"), console=console, disable=not on_terminal
+    )
     row = bar.add_task(describe(reused, total, 0, 0, 0), total=total, completed=reused)
 
     def show(done: int, failed: int) -> None:
@@ -26,7 +30,12 @@ def progress_display(total: int, reused: int, wanted: bool) -> Iterator[Callable
         now = time.monotonic()
         text = describe(done, total, failed, done - reused, now - started)
         bar.update(row, completed=done, description=text)
-        if wanted and not on_terminal and (done == total or now - logged > _LOG_SECONDS):
+        if in_notebook:
+            if done == total or now - logged > _NOTEBOOK_SECONDS:
+                cells = ("\u2588" * (_WIDTH * done // total)).ljust(_WIDTH, "\u2591")
+                print(f"\r{cells} {text:<70}", end="\n" * (done == total), file=sys.stderr)
+                logged = now
+        elif wanted and not on_terminal and (done == total or now - logged > _LOG_SECONDS):
             print(text, file=sys.stderr, flush=True)
             logged = now
 

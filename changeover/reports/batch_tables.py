@@ -6,12 +6,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
-
 from changeover.formats.files import replacing
+from changeover.reports.terminal import printable
 
 if TYPE_CHECKING:
     from changeover.experiments.batch.summary import MethodSummary, RunRow
@@ -81,15 +77,6 @@ def describe_failed_run(row: "RunRow") -> str:
     return describe_error(row.instance, row.error or "", f" ({row.method}, seed {row.seed})")
 
 
-def print_table(headings: Sequence[str], lines: Iterable[Sequence[str]]) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, heading in enumerate(headings):
-        table.add_column(heading, justify="right" if index else "left", overflow="fold")
-    for line in lines:
-        table.add_row(*(Text(printable(cell)) for cell in line))
-    Console().print(table)
-
-
 def print_some(title: str, lines: Sequence[str]) -> None:
     if lines:
         print(f"\n{title} ({len(lines)}):")
@@ -97,7 +84,3 @@ def print_some(title: str, lines: Sequence[str]) -> None:
             print(f"  {printable(line)}")
         if len(lines) > _MOST_PRINTED:
             print(f"  ... and {len(lines) - _MOST_PRINTED} more")
-
-
-def printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)

@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from changeover._version import __version__
+from changeover.experiments.batch.preparation import prepare
 from changeover.experiments.batch.task import Outcome, failure
 from changeover.experiments.batch.worker import start_clock
 from changeover.problem.errors import InputError
@@ -20,8 +21,8 @@ _LIBRARIES = ("numpy", "numba", "ortools", "pulp", "highspy")
 _OVERRUN_FACTOR, _OVERRUN_SECONDS = 1.25, 10.0
 
 
-def perform(identity: dict[str, Any], content: bytes) -> Outcome:
-    """Read the instance and do the run. Neither reading nor compiling counts as an overrun."""
+def perform(identity: dict[str, Any], content: bytes, methods: tuple[str, ...]) -> Outcome:
+    """Read the instance and do one run of a batch of `methods`. Reading and compiling are no overrun."""
     facts: dict[str, Any] = {"versions": _versions(), "host": platform.node()}
     arguments = identity["arguments"]
     try:
@@ -31,7 +32,7 @@ def perform(identity: dict[str, Any], content: bytes) -> Outcome:
             "machines": len(instance.machine_names),
             "own_objective": instance.objective,
         }
-        prepare(identity["action"], arguments.get("method"))
+        prepare(methods if identity["action"] == "solve" else _dominance_methods(instance))
         limit = arguments.get("time_limit")
         start_clock(None if limit is None else limit * _OVERRUN_FACTOR + _OVERRUN_SECONDS)
         outcome = _ACTIONS[identity["action"]](instance, arguments)
@@ -42,18 +43,10 @@ def perform(identity: dict[str, Any], content: bytes) -> Outcome:
     return outcome | {"run": facts}
 
 
-@cache
-def prepare(action: str, method: str | None) -> None:
-    """Import what a run needs, and compile its kernels unless they are cached."""
-    from changeover.solver import load_method
+def _dominance_methods(instance: Instance) -> tuple[str, ...]:
+    from changeover.experiments.dominance.decision import method_for
 
-    if method is not None:
-        load_method(method)
-    if action == "dominance":
-        from changeover.experiments.generators import generate
-
-        load_method("auto")
-        _dominance(generate(4, 2), {"time_limit": 10.0})
+    return "dominance", method_for(instance)
 
 
 def _solve(instance: Instance, arguments: dict[str, Any]) -> Outcome:
@@ -65,7 +58,10 @@ def _solve(instance: Instance, arguments: dict[str, Any]) -> Outcome:
 def _dominance(instance: Instance, arguments: dict[str, Any]) -> Outcome:
     from changeover.experiments.dominance import dominance
 
-    return dict(json.loads(dominance(instance, **arguments).to_json()))
+    options = dict(arguments)
+    if objective := options.pop("objective", None):
+        instance = instance.replace(objective=objective)
+    return dominance(instance, **options).to_dict()
 
 
 _ACTIONS: dict[str, Callable[[Instance, dict[str, Any]], Outcome]] = {

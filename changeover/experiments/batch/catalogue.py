@@ -12,6 +12,7 @@ from changeover.experiments.batch.known import KNOWN, Known, read_known
 from changeover.experiments.batch.store import is_output_folder
 from changeover.experiments.batch.task import Input, content_hash
 from changeover.formats.files import read_bytes
+from changeover.formats.tables.cells import clean
 from changeover.problem.errors import InputError
 
 _log = logging.getLogger("changeover")
@@ -39,9 +40,10 @@ def scan(folder: Path, output: Path, machines: int | None) -> Catalogue:
     for path in _files(folder, output):
         name = _name(path, folder)
         if path.name.lower() == KNOWN:
-            listed |= {_name(path.parent / file, folder): lines for file, lines in read_known(path).items()}
-        elif name in listed or _may_be_instance(path):
-            lines = catalogue.known[name] = listed.pop(name, [])
+            for file, lines in read_known(path).items():
+                listed[clean(_name(path.parent / file, folder))] = lines
+        elif clean(name) in listed or _may_be_instance(path):
+            lines = catalogue.known[name] = listed.pop(clean(name), [])
             counts = [machines] if machines else dict.fromkeys(line.machines for line in lines) or [None]
             digest = _hash_of(path)
             catalogue.inputs += [Input(name, digest, partial(read_bytes, path), count) for count in counts]

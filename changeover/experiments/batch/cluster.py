@@ -2,10 +2,11 @@
 
 import logging
 import math
+import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from changeover.experiments.batch.sandbox import CallFailedError, Sandboxes
@@ -16,12 +17,33 @@ _log = logging.getLogger("changeover")
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2.0
 
+
+class _Cores:
+    """Dask counts a task as one thread, so runs with more wait here until their worker has enough free."""
+
+    def __init__(self) -> None:
+        self._taken = 0
+        self._freed = threading.Condition()
+
+    @contextmanager
+    def reserved(self, wanted: int, total: int) -> Iterator[None]:
+        with self._freed:
+            self._freed.wait_for(lambda: self._taken == 0 or self._taken + wanted <= total)
+            self._taken += wanted
+        try:
+            yield
+        finally:
+            with self._freed:
+                self._taken -= wanted
+                self._freed.notify_all()
+
+
 # Used inside Dask workers only.
-_sandboxes = Sandboxes()
+_sandboxes, _cores = Sandboxes(), _Cores()
 
 
 class ClusterBackend:
-    def __init__(self, address: str, most_at_once: int | None) -> None:
+    def __init__(self, address: str, most_at_once: int | None, threads: int) -> None:
         try:
             from distributed import Client
         except ImportError:
@@ -29,7 +51,7 @@ class ClusterBackend:
                 "a scheduler needs Dask, which is the extra 'cluster': "
                 'run pip install ".[cluster]" in the folder of Changeover'
             ) from None
-        self._address, self._most_at_once = address, most_at_once
+        self._address, self._most_at_once, self._threads = address, most_at_once, threads
         self._slots: int | None = None
         self._counted_at = -math.inf
         try:
@@ -37,13 +59,14 @@ class ClusterBackend:
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             cause = str(error) or "it does not answer"
             raise InputError(f"the Dask scheduler at {address} cannot be reached: {cause}") from None
+        self._require_installs()
 
-    def warm_up(self, needs: Iterable[tuple[str, str | None]]) -> None:
-        """Each machine compiles for itself, in its first run. Only the installs are checked here."""
+    def _require_installs(self) -> None:
         try:
             self._client.run_on_scheduler(_is_installed)
             self._client.run(_is_installed)
         except ImportError as error:
+            self._client.close()
             raise InputError(
                 f"Changeover must be installed on the scheduler and all workers: {error}"
             ) from None
@@ -57,7 +80,7 @@ class ClusterBackend:
             raise self._lost()
         if time.monotonic() - self._counted_at > _RECOUNT_SECONDS:
             try:
-                slots = sum(self._client.nthreads().values())
+                slots = sum(max(1, count // self._threads) for count in self._client.nthreads().values())
             except (OSError, AttributeError, RuntimeError):
                 raise self._lost() from None
             if slots == 0 and self._slots != 0:
@@ -70,7 +93,7 @@ class ClusterBackend:
 
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": "2GB"}):
             try:
-                return self._client.submit(_Call(function, arguments), pure=False)
+                return self._client.submit(_Call(function, arguments, self._threads), pure=False)
             except Exception:
                 if self._client.status == "running":
                     raise
@@ -112,8 +135,8 @@ class _Call:
 
     __name__ = "changeover"
 
-    def __init__(self, function: Callable[..., Outcome], arguments: tuple) -> None:
-        self.function, self.arguments = function, arguments
+    def __init__(self, function: Callable[..., Outcome], arguments: tuple, threads: int) -> None:
+        self.function, self.arguments, self.threads = function, arguments, threads
 
     def __call__(self) -> Outcome:
         from distributed import get_worker
@@ -125,7 +148,8 @@ class _Call:
             return getattr(worker.state.tasks.get(key), "state", None) == "cancelled"
 
         try:
-            return dict(_sandboxes.call(self.function, self.arguments, abandoned))
+            with _cores.reserved(self.threads, worker.state.nthreads):
+                return dict(_sandboxes.call(self.function, self.arguments, abandoned))
         except CallFailedError as error:
             return failure(str(error))
 

@@ -3,7 +3,7 @@
 import logging
 import queue
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
@@ -24,8 +24,6 @@ _PUBLISH_SECONDS = 30.0
 
 
 class Backend(Protocol):
-    def warm_up(self, needs: Iterable[tuple[str, str | None]]) -> None: ...
-
     def capacity(self) -> int:
         """How many runs may be out at once."""
 
@@ -64,7 +62,7 @@ class Execution:
 
     def start(self, runs: int) -> Backend:
         if self.scheduler is not None:
-            return ClusterBackend(self.scheduler, self.workers)
+            return ClusterBackend(self.scheduler, self.workers, self.threads)
         return LocalBackend(min(runs, self.local_workers()))
 
 
@@ -88,6 +86,7 @@ class Engine(Generic[Row]):
         self._out: dict[Any, int] = {}
         self._ended: queue.SimpleQueue = queue.SimpleQueue()
         self._failed = 0
+        self._needs = tuple(sorted({task.method for task in tasks}))
         for index, task in enumerate(tasks):
             if (saved := store.load(task)) is not None:
                 self._rows[index] = self._to_row(task, saved)
@@ -115,8 +114,6 @@ class Engine(Generic[Row]):
     def _complete(self, backend: Backend, missing: list[int], progress: bool) -> None:
         try:
             self._publish(self.rows)
-            tasks = (self._tasks[index] for index in missing)
-            backend.warm_up(dict.fromkeys((task.action, task.arguments.get("method")) for task in tasks))
             with progress_display(len(self._tasks), self.reused, progress) as show:
                 self._loop(backend, iter(missing), show)
         except KeyboardInterrupt:
@@ -155,7 +152,7 @@ class Engine(Generic[Row]):
         except InputError as error:
             self._keep(index, failure(str(error)))
             return
-        future = backend.submit(perform, task.identity, content)
+        future = backend.submit(perform, task.identity, content, self._needs)
         self._out[future] = index
         future.add_done_callback(self._ended.put)
 

@@ -1,17 +1,26 @@
 """known.csv: the best known values of a folder's instances."""
 
-import csv
-import io
-import math
+import posixpath
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
-from changeover.formats.files import read_bytes
-from changeover.problem.errors import InputError, require_choice
+from changeover.formats.tables import numbers
+from changeover.formats.tables.cells import Cell, Findings, key
+from changeover.formats.tables.columns import Table, find_table, headings
+from changeover.formats.tables.sheets import read_sheets
+from changeover.problem.errors import InputError, require_choice, suggest
 from changeover.problem.instance import OBJECTIVES
 
 KNOWN = "known.csv"
-_ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "": False}
+_FIELDS = {
+    "file": headings("file, file name, instance, name"),
+    "value": headings("value, best known, best, bks, upper bound, ub"),
+    "optimal": headings("optimal, is optimal, proved, proven"),
+    "machines": headings("machines, machine count, processors, m"),
+    "objective": headings("objective, objective name"),
+}
+_YES = headings("yes, y, true, 1, x, optimal, ja, wahr, oui, vrai")
+_NO = headings("no, n, false, 0, nein, falsch, non, faux")
 
 
 @dataclass(frozen=True)
@@ -26,55 +35,88 @@ class Known:
 
 def read_known(path: Path) -> dict[str, list[Known]]:
     """The lines for each file, by the file's path from the folder of known.csv."""
-    text = read_bytes(path).decode("utf-8-sig", errors="replace")
-    header = text.partition("\n")[0]
-    reader = csv.DictReader(io.StringIO(text, newline=""), delimiter=max(",;\t", key=header.count))
+    table, findings = _table(path), Findings()
+    rows = table.rows(findings)
+    decimal = numbers.decimal_mark(table.cell(row, "value") for row in rows)
     entries: dict[str, list[Known]] = {}
-    try:
-        reader.fieldnames = [name.strip().lower() for name in reader.fieldnames or []]
-        if "file" not in reader.fieldnames or not {"value", "machines"} & set(reader.fieldnames):
-            raise InputError("the columns must be file and value, and may be optimal, machines and objective")
-        for row in reader:
-            cells = {name: (cell or "").strip() for name, cell in row.items() if name is not None}
-            if any(cells.values()):
-                _add(entries.setdefault(PurePosixPath(cells["file"]).as_posix(), []), _parse(cells))
-    except (InputError, csv.Error) as error:
-        raise InputError(f"{path}: line {max(1, reader.line_num)}: {error}") from None
+    for row in rows:
+        file = table.cell(row, "file")
+        entry = Known(
+            findings.attempt(table.cell(row, "value"), lambda cell: _value(cell, decimal)),
+            bool(findings.attempt(table.cell(row, "optimal"), _is_yes)),
+            findings.attempt(table.cell(row, "machines"), _machine_count),
+            findings.attempt(table.cell(row, "objective"), _objective),
+        )
+        lines = entries.setdefault(findings.attempt(file, _file_name) or "", [])
+        if entry in lines:
+            continue
+        if any((other.machines, other.objective) == (entry.machines, entry.objective) for other in lines):
+            findings.problem(file, "an earlier row says otherwise of the same file and machine count")
+        lines.append(entry)
+    _note_misspelt_columns(table, findings)
+    findings.report()
     return entries
 
 
-def _add(entries: list[Known], entry: Known) -> None:
-    if entry in entries:
-        return
-    if any((other.machines, other.objective) == (entry.machines, entry.objective) for other in entries):
-        raise InputError("an earlier line says otherwise of the same file and machine count")
-    entries.append(entry)
+def _table(path: Path) -> Table:
+    def is_complete(table: Table) -> bool:
+        return "file" in table.columns and bool({"value", "machines"} & table.columns.keys())
 
-
-def _parse(cells: dict[str, str]) -> Known:
-    value, machines, objective = (cells.get(name, "") for name in ("value", "machines", "objective"))
-    optimal = cells.get("optimal", "").lower()
-    if not cells["file"]:
-        raise InputError("the file name is empty")
-    if optimal not in _ANSWERS:
-        raise InputError(f"optimal must be yes or no, not '{cells['optimal']}'")
-    if machines and not (machines.isdecimal() and len(machines) < 10 and int(machines) >= 1):
-        raise InputError(f"machines must be a whole number from 1, not '{machines}'")
-    if objective:
-        require_choice("objective", objective, OBJECTIVES)
-    return Known(
-        _number(value) if value else None,
-        _ANSWERS[optimal],
-        int(machines) if machines else None,
-        objective or None,
+    for sheet in read_sheets(path):
+        if table := find_table(sheet, _FIELDS, is_complete):
+            return table
+    raise InputError(
+        f"{path}: no header row names the columns file and value; optimal, machines and objective may follow"
     )
 
 
-def _number(text: str) -> float:
+def _note_misspelt_columns(table: Table, findings: Findings) -> None:
+    absent = [name for name in _FIELDS if name not in table.columns]
+    for cell in table.unused():
+        if hint := suggest(cell.text, absent):
+            findings.note(cell, f"the column '{cell.text}' is not used{hint}")
+
+
+def _file_name(cell: Cell) -> str:
+    if not cell.text:
+        raise ValueError("the file name is empty")
+    return posixpath.normpath(cell.name().replace("\\", "/"))
+
+
+def _value(cell: Cell, decimal: str | None) -> float | None:
+    if cell.is_nothing:
+        return None
     try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not 0 <= value < math.inf:
-        raise InputError(f"the value must be a number from 0, with a decimal point if any, not '{text}'")
-    return int(value) if value.is_integer() else value
+        value = numbers.number(cell, decimal)
+    except ValueError as error:
+        if "--decimal" not in str(error):
+            raise
+        raise ValueError(
+            f"'{cell.text}' is ambiguous: leave out the thousands mark, or add a zero to the decimals"
+        ) from None
+    if value < 0:
+        raise ValueError(f"the value must be 0 or more, not {cell.text}")
+    return int(value) if value == int(value) else float(value)
+
+
+def _is_yes(cell: Cell) -> bool:
+    if not cell.is_nothing and key(cell.text) not in _YES + _NO:
+        raise ValueError(f"optimal must be yes or no, not '{cell.text}'")
+    return key(cell.text) in _YES
+
+
+def _machine_count(cell: Cell) -> int | None:
+    if cell.is_nothing:
+        return None
+    count = numbers.number(cell)
+    if count < 1 or count != int(count):
+        raise ValueError(f"machines must be a whole number from 1, not {cell.text}")
+    return int(count)
+
+
+def _objective(cell: Cell) -> str | None:
+    if cell.is_nothing:
+        return None
+    name = cell.text.lower().replace(" ", "_")
+    require_choice("objective", name, OBJECTIVES)
+    return name

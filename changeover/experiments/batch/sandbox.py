@@ -4,6 +4,7 @@ The standard process pools do not serve here: they import the user's main script
 one call, and fail every pending call when one process dies.
 """
 
+import logging
 import os
 import pickle
 import signal
@@ -45,19 +46,13 @@ class Sandbox:
         self._waited = 0.0
         self._killed_for: str | None = None
 
-    def call(
-        self,
-        function: Callable[..., Any],
-        arguments: tuple,
-        abandoned: Callable[[], bool],
-        on_remark: Callable[[str], None],
-    ) -> Any:
+    def call(self, function: Callable[..., Any], arguments: tuple, abandoned: Callable[[], bool]) -> Any:
         self._allowed, self._waited = _PREPARATION, 0.0
         over = threading.Event()
         watchdog = threading.Thread(target=self._watch, args=(over, abandoned), daemon=True)
         watchdog.start()
         try:
-            kind, value = self._exchange(pickle.dumps((function, arguments)), on_remark)
+            kind, value = self._exchange(pickle.dumps((function, arguments)))
         finally:
             over.set()
             watchdog.join()
@@ -75,7 +70,7 @@ class Sandbox:
                 with suppress(OSError):
                     stream.close()
 
-    def _exchange(self, call: bytes, on_remark: Callable[[str], None]) -> tuple[str, Any]:
+    def _exchange(self, call: bytes) -> tuple[str, Any]:
         try:
             pickle.dump(call, self._calls)
             self._calls.flush()
@@ -84,7 +79,7 @@ class Sandbox:
                 if kind == "clock":
                     self._waited, self._allowed = 0.0, value
                 elif kind == "remark":
-                    on_remark(value)
+                    logging.getLogger("changeover").warning(value)
                 else:
                     return kind, value
         except (OSError, EOFError, pickle.UnpicklingError):
@@ -128,15 +123,9 @@ class Sandboxes:
         self._idle: list[Sandbox] = []
         self._lock = threading.Lock()
 
-    def call(
-        self,
-        function: Callable[..., Any],
-        arguments: tuple,
-        abandoned: Callable[[], bool] = lambda: False,
-        on_remark: Callable[[str], None] = lambda remark: None,
-    ) -> Any:
+    def call(self, function: Callable[..., Any], arguments: tuple, abandoned: Callable[[], bool]) -> Any:
         sandbox = self._take()
-        value = sandbox.call(function, arguments, abandoned, on_remark)
+        value = sandbox.call(function, arguments, abandoned)
         with self._lock:
             self._idle.append(sandbox)
         return value

@@ -1,6 +1,5 @@
 """`batch`: instances x methods x seeds."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -10,9 +9,9 @@ from typing import Any
 from changeover import solver as solving
 from changeover.experiments.batch.catalogue import Catalogue, scan
 from changeover.experiments.batch.engine import Engine, Execution
-from changeover.experiments.batch.store import RESULTS, open_store, run_file
+from changeover.experiments.batch.store import RESULTS, SUMMARY, open_store, run_file
 from changeover.experiments.batch.summary import MethodSummary, RunRow, held_against, summarise, with_gaps
-from changeover.experiments.batch.task import Outcome, Task
+from changeover.experiments.batch.task import Outcome, Task, finite_limit
 from changeover.models.listing import RULES
 from changeover.models.priorities import PRIORITIES
 from changeover.models.run import Options
@@ -20,7 +19,7 @@ from changeover.problem.errors import InputError, UnsupportedError, require_choi
 from changeover.problem.instance import OBJECTIVES
 from changeover.reports.batch_tables import write_rows
 
-_SUMMARY, _REPORT = "summary.csv", "report.html"
+_REPORT = "report.html"
 
 
 @dataclass(frozen=True)
@@ -116,15 +115,13 @@ def _validate_options(methods: list[str], options: dict[str, Any]) -> None:
         takers = solving.HONOURED_BY.get(name, methods)
         if not set(takers) & set(methods):
             raise UnsupportedError(methods[0], f"the option '{name}'", takers[0])
-    if options.get("time_limit") == math.inf:
-        raise InputError("the time limit must be finite; for no limit, give iterations without one")
 
 
 def _call(method: str, seed: int, common: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
     own = {name: value for name, value in options.items() if method in solving.HONOURED_BY[name]}
     call = {"method": method, "seed": seed, **common, **own}
     if "time_limit" in call or "iterations" not in call:
-        call["time_limit"] = float(call.get("time_limit", solving.DEFAULT_TIME_LIMIT))
+        call["time_limit"] = finite_limit(call.get("time_limit"))
     steering = {name: value for name, value in call.items() if name not in ("method", "objective")}
     solving.validate(method, Options(**steering), list(own))
     return call
@@ -154,4 +151,4 @@ def _to_row(catalogue: Catalogue, task: Task, saved: Outcome) -> RunRow:
 def _publish(output: Path, rows: Sequence[RunRow]) -> None:
     rows = with_gaps(rows)
     write_rows(output / RESULTS, RunRow, rows)
-    write_rows(output / _SUMMARY, MethodSummary, summarise(rows))
+    write_rows(output / SUMMARY, MethodSummary, summarise(rows))

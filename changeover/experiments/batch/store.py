@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,18 @@ from changeover.problem.errors import InputError
 
 FORMAT_VERSION = 1
 MARKER = "batch.json"
-RESULTS = "results.csv"
+RESULTS, SUMMARY = "results.csv", "summary.csv"
 _RUNS = "runs"
-_WRITTEN = (_RUNS, RESULTS, "summary.csv", "report.html", "study.png", "counterexamples")
+_WRITTEN = (
+    _RUNS,
+    RESULTS,
+    SUMMARY,
+    "report.html",
+    "effects.csv",
+    "cells.csv",
+    "study.png",
+    "counterexamples",
+)
 
 
 class Store:
@@ -41,6 +50,16 @@ class Store:
         saved = outcome | {"run": task.identity | outcome.get("run", {}) | {"finished": finished}}
         write_atomically(self.path / run_file(task), json.dumps(saved) + "\n")
         return saved
+
+    def provide(self, name: str, content: bytes) -> None:
+        """Write a file, unless it already has this content."""
+        path = self.path / name
+        # If the folder cannot be made, the write fails with the cause.
+        with suppress(OSError):
+            path.parent.mkdir(exist_ok=True)
+            if path.read_bytes() == content:
+                return
+        write_atomically(path, content)
 
     def count(self) -> int:
         return sum(entry.name.endswith(".json") for entry in os.scandir(self.path / _RUNS))

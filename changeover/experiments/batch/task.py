@@ -2,10 +2,14 @@
 
 import hashlib
 import json
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
+
+from changeover.problem.errors import InputError
+from changeover.solver import DEFAULT_TIME_LIMIT
 
 # The outcome of a run as plain JSON data, in the user's unit.
 Outcome = dict[str, Any]
@@ -30,6 +34,11 @@ class Task:
     arguments: dict[str, Any]
 
     @property
+    def method(self) -> str:
+        """A method of `solve`, or dominance."""
+        return str(self.arguments.get("method", self.action))
+
+    @property
     def identity(self) -> dict[str, Any]:
         """A saved run stands in for this task if all of this is equal. Saved folders depend on it."""
         return {
@@ -45,7 +54,14 @@ class Task:
         """Readable words, then a digest that keeps apart the names that the words confuse."""
         digest = content_hash(json.dumps(self.identity, sort_keys=True).encode())[:16]
         stem = re.sub(r"[^A-Za-z0-9]+", "-", self.input.name)[-60:].strip("-") or "instance"
-        return f"{stem}_{self.arguments.get('method', self.action)}_{digest}.json"
+        return f"{stem}_{self.method}_{digest}.json"
+
+
+def finite_limit(time_limit: float | None) -> float:
+    """The limit as a run's identity states it: 5 and 5.0 are one, and so are the default and its value."""
+    if time_limit == math.inf:
+        raise InputError("the time limit of a run in a batch must be finite")
+    return float(DEFAULT_TIME_LIMIT if time_limit is None else time_limit)
 
 
 def content_hash(content: bytes) -> str:

@@ -69,4 +69,6 @@ def _is_quiet() -> bool:
 
 class _Forwarder(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        _send("remark", record.getMessage())
+        # Remarks on single files would drown the progress bar; this one explains a wait.
+        if record.getMessage().startswith("Compiling"):
+            _send("remark", record.getMessage())

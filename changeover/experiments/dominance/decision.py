@@ -45,7 +45,7 @@ def dominance(
     Ctrl-C ends the search, and the report then has `interrupted` set.
     """
     limit = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
-    method = "precedence-tree" if len(instance.jobs) <= _MOST_JOBS_FOR_TREE else "auto"
+    method = method_for(instance)
     validate(method, Options(time_limit=limit, threads=1 if threads is None else threads, seed=seed), [])
     rules = rules or RULES
     for rule in rules:
@@ -87,6 +87,11 @@ def dominance(
         time_scale=instance.time_scale,
         schedule=evidence.best.schedule,
     )
+
+
+def method_for(instance: Instance) -> str:
+    """The method that proves the optimum."""
+    return "precedence-tree" if len(instance.jobs) <= _MOST_JOBS_FOR_TREE else "auto"
 
 
 class _Evidence:
