@@ -10,6 +10,8 @@ def dumps(instance: Instance) -> str:
     """The instance file, with a line per job, matrix row and precedence."""
     data = {
         "format_version": instance.format_version,
+        # Without the field, the name would be that of the file.
+        "name": instance.name,
         **instance.model_dump(mode="json", exclude_defaults=True),
     }
     return _layout(data, "") + "\n"

@@ -1,28 +1,36 @@
 """A cursor over the words of a benchmark file, whose errors name the line."""
 
 import re
+from functools import lru_cache
 
 from changeover.problem.errors import InputError
 from changeover.problem.limits import size_problem
 
 _WORD = re.compile(r"#[^\n]*|[^\s#]+")
+_FEWEST_FOR_ONE_MATCH = 8
+
+
+@lru_cache(maxsize=256)
+def _row_of(count: int) -> re.Pattern[str]:
+    return re.compile(rf"(?:\s*+-?[0-9]{{1,18}}+(?!\S)){{{min(count, 2**30)}}}+")
 
 
 class Tokens:
     def __init__(self, text: str, start: int = 0) -> None:
         self._text, self._position = text, start
-        self._words = (match for match in _WORD.finditer(text, start) if match[0][0] != "#")
+        self._end = start
 
     def error(self, cause: str) -> InputError:
         line = self._text.count("\n", 0, self._position) + 1
         return InputError(f"line {line}: {cause}")
 
     def next(self) -> str | None:
-        match = next(self._words, None)
-        if match is None:
-            return None
-        self._position = match.start()
-        return match[0]
+        while match := _WORD.search(self._text, self._end):
+            self._end = match.end()
+            if match[0][0] != "#":
+                self._position = match.start()
+                return match[0]
+        return None
 
     def word(self, what: str) -> str:
         word = self.next()
@@ -50,6 +58,12 @@ class Tokens:
         return value
 
     def numbers(self, count: int, what: str, least: int = 0) -> list[int]:
+        """One match takes a whole row. Anything unusual goes word by word, which finds its line."""
+        if count >= _FEWEST_FOR_ONE_MATCH and (match := _row_of(count).match(self._text, self._end)):
+            values = list(map(int, match[0].split()))
+            if min(values) >= least:
+                self._position = self._end = match.end()
+                return values
         return [self.number(what, least) for _ in range(count)]
 
     def require_size(self, jobs: int, machines: int) -> None:

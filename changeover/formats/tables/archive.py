@@ -79,7 +79,7 @@ def _survey_xlsx(xml: bytes) -> tuple[int, int, Errors]:
     for match in _FILLED_CELL.finditer(xml):
         letters.add(match[1])
         rows.add(match[2])
-    errors = {}
+    errors: Errors = {}
     if b">#" in xml:
         errors |= {(int(row) - 1, _column(at)): text.decode() for at, row, text in _ERROR_CELL.findall(xml)}
     if b"<f" in xml:

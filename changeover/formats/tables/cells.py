@@ -55,6 +55,8 @@ class Sheet:
     rows: list[list[Value]] = field(repr=False)
     separator: str | None = None
     hidden: bool = False
+    # The value of an option, which is read like a cell.
+    is_option: bool = False
 
     @property
     def place(self) -> str:
@@ -83,6 +85,8 @@ class Cell(NamedTuple):
 
     @property
     def place(self) -> str:
+        if self.sheet.is_option:
+            return self.sheet.place
         return f"{self.sheet.place}, row {self.row + 1}, column {column_letters(self.column)}"
 
     @property
@@ -115,13 +119,17 @@ class Findings:
 
     def __init__(self) -> None:
         self.problems: dict[str, None] = {}
-        self.notes: dict[str, None] = {}
+        self.notes: dict[str, int] = {}
 
     def problem(self, where: Cell | Sheet | str, cause: str) -> None:
-        self.problems[f"{where if isinstance(where, str) else where.place}: {cause}"] = None
+        self.problems[_placed(where, cause)] = None
 
-    def note(self, where: Cell | Sheet, remark: str) -> None:
-        self.notes[f"{where.place}: {remark}"] = None
+    def note(self, where: Cell | Sheet | str, remark: str) -> None:
+        self.notes[_placed(where, remark)] = logging.INFO
+
+    def warn(self, where: Cell | Sheet, remark: str) -> None:
+        """A note of an assumption, which Python shows even where logging is not set up."""
+        self.notes[_placed(where, remark)] = logging.WARNING
 
     def attempt(self, cell: Cell, parse: Callable[[Cell], T]) -> T | None:
         """`parse(cell)`, or None after recording the ValueError that it raised."""
@@ -133,14 +141,18 @@ class Findings:
 
     def report(self) -> None:
         """Log the notes, and raise the problems if there are any."""
-        for note in self.notes:
-            logging.getLogger("changeover").info("%s", note)
+        for note, level in self.notes.items():
+            logging.getLogger("changeover").log(level, "%s", note)
         self.notes.clear()
         lines = list(self.problems)
         if len(lines) > _MOST_PROBLEMS_SHOWN:
             lines[_MOST_PROBLEMS_SHOWN:] = [f"... and {len(lines) - _MOST_PROBLEMS_SHOWN} more"]
         if lines:
             raise InputError("\n".join(lines))
+
+
+def _placed(where: Cell | Sheet | str, text: str) -> str:
+    return f"{where if isinstance(where, str) else where.place}: {text}"
 
 
 def some(names: Iterable[str], most: int = 12) -> str:

@@ -40,9 +40,8 @@ _LAST_DAY_OF_A_DURATION = datetime(1901, 1, 1)
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
     """'point' or 'comma' if these cells, which all should hold numbers, settle which one is meant."""
-    marks, separators = set(), set()
+    marks: set[str] = set()
     for cell in cells:
-        separators.add(cell.sheet.separator)
         if isinstance(cell.value, str) and ("." in cell.value or "," in cell.value):
             readings = _readings(_plain(cell).rstrip("abcdefghijklmnopqrstuvwxyz "))
             if len(readings) == 1:
