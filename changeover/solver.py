@@ -101,7 +101,7 @@ def solve(
     options = Options(time_limit=time_limit, threads=threads, seed=seed, **given)
     validate(method, options, [*given, *([] if initial is None else ["initial"])])
 
-    run = Run(_as_asked(instance, method, objective, given.get("order")), options, on_progress)
+    run = Run(as_asked(instance, method, objective, given.get("order")), options, on_progress)
     run.started = started
     if run.instance.start_order != instance.start_order:
         run.notes.append("The status and the bound hold for the given start order only.")
@@ -186,7 +186,7 @@ def validate(method: str, options: Options, given: list[str]) -> None:
             raise InputError(demand)
 
 
-def _as_asked(instance: Instance, method: str, objective: str | None, order: list[str] | None) -> Instance:
+def as_asked(instance: Instance, method: str, objective: str | None, order: list[str] | None) -> Instance:
     changes: dict[str, Any] = {}
     if objective not in (None, instance.objective):
         require_choice("objective", str(objective), OBJECTIVES)
