@@ -7,6 +7,7 @@ from changeover._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from changeover.experiments.batch import batch as batch
+    from changeover.experiments.compare import compare as compare
     from changeover.experiments.dominance import dominance as dominance
     from changeover.experiments.generators import generate as generate
     from changeover.experiments.study import study as study
@@ -39,6 +40,7 @@ _HOMES = {
     "UnsupportedError": "problem.errors",
     "batch": "experiments.batch",
     "check": "problem.checker",
+    "compare": "experiments.compare",
     "dominance": "experiments.dominance",
     "generate": "experiments.generators",
     "plot": "reports.gantt",

@@ -14,7 +14,8 @@ from changeover.commands import batch, files, research, solve, study
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (solve.solve, solve.check, files.info, files.convert, files.generate, files.schema):
     app.command()(command)
-app.command()(research.dominance)
+for command in (research.compare, research.dominance, research.reduce):
+    app.command()(command)
 app.command()(batch.batch)
 app.command()(study.study)
 

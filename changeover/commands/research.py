@@ -6,7 +6,51 @@ from typing import Annotated
 import typer
 
 from changeover.commands.batch import Scheduler, Workers, dominance_folder
-from changeover.commands.options import AsJson, Seed, Source, Threads, reads_instance
+from changeover.commands.options import AsJson, Seed, Source, Threads, TimeLimit, reads_instance
+
+
+@reads_instance
+def compare(
+    source: Source,
+    methods: Annotated[
+        list[str] | None, typer.Option("--method", metavar="NAME", help="Repeat for several; all by default.")
+    ] = None,
+    time_limit: TimeLimit = None,
+    threads: Threads = None,
+    seed: Seed = 0,
+    order: Annotated[
+        str | None, typer.Option(metavar="ID,ID,...", help="A start order, for every method.")
+    ] = None,
+    as_json: AsJson = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV and nothing else.")] = False,
+    outputs: Annotated[
+        list[Path] | None, typer.Option("-o", "--output", metavar="FILE", help="Write .json or .csv.")
+    ] = None,
+) -> None:
+    """Run every method that applies, and show objective, bound, gap and time side by side."""
+    import changeover
+    from changeover.formats.files import check_outputs, write_atomically
+    from changeover.reports import research
+
+    if as_json and as_csv:
+        raise changeover.InputError("give --json or --csv, not both")
+    check_outputs(outputs or [], [".json", ".csv"], source.paths)
+    comparison = changeover.compare(
+        source.read(),
+        methods=[name.strip() for names in methods or [] for name in names.split(",")],
+        time_limit=time_limit,
+        threads=threads,
+        seed=seed,
+        order=None if order is None else [job.strip() for job in order.split(",")],
+        on_method=research.announce_method,
+    )
+    texts = {".json": comparison.to_json() + "\n", ".csv": comparison.to_csv()}
+    if as_json or as_csv:
+        print(texts[".json" if as_json else ".csv"], end="")
+    else:
+        research.print_comparison(comparison)
+    for path in outputs or []:
+        write_atomically(path, texts[path.suffix.lower()])
 
 
 @reads_instance
@@ -75,3 +119,56 @@ def dominance(
         formats.write(smallest.instance, output)
     elif output and not shrink:
         write_atomically(output, report.to_json() + "\n")
+
+
+def reduce(
+    kind: Annotated[
+        str,
+        typer.Argument(
+            metavar="KIND", help="three-partition, even-odd-partition or start-order-to-precedence."
+        ),
+    ],
+    arguments: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="ARG...", help="The numbers; for the last kind, an instance with a start order."
+        ),
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE", help="Write the instance: .json or .xlsx."),
+    ] = None,
+    strong_triangle: Annotated[
+        bool,
+        typer.Option("--strong-triangle", help="Raise all setups to meet the strong triangle inequality."),
+    ] = False,
+    precedences: Annotated[
+        bool, typer.Option("--precedences", help="Go on to replace the start order by precedences.")
+    ] = False,
+    decide: Annotated[
+        bool, typer.Option("--solve", help="Solve with dp, and map the schedule back to a partition.")
+    ] = False,
+    time_limit: TimeLimit = None,
+    as_json: AsJson = False,
+) -> None:
+    """Build the instance and the threshold of one of Hurink and Knust's reductions."""
+    import json
+
+    from changeover import formats
+    from changeover.formats.files import check_outputs
+    from changeover.reductions import kinds
+    from changeover.reports import research
+
+    kinds.require_kind(kind, arguments, strong_triangle, precedences)
+    file = Path(arguments[0]) if kind == kinds.START_ORDER else None
+    check_outputs([output] if output else [], formats.WRITABLE, [file])
+    if file is None:
+        reduced = kinds.from_numbers(kind, arguments, strong_triangle, precedences, time_limit, decide)
+    else:
+        reduced = kinds.from_instance(formats.read(file), str(file), time_limit)
+    if output:
+        formats.write(reduced.instance, output)
+    if as_json:
+        print(json.dumps(reduced.to_dict()))
+    else:
+        research.print_reduced(reduced, output)

@@ -1,13 +1,73 @@
 """What `compare`, `dominance` and `reduce` print."""
 
+import sys
 from pathlib import Path
 
+from changeover.experiments.compare import Comparison
 from changeover.experiments.dominance import Counterexample, DominanceReport
 from changeover.formats import instance_json
 from changeover.problem.timescale import TimeScale
+from changeover.reductions.kinds import START_ORDER, Reduced
 from changeover.reports.terminal import print_table, printable
+from changeover.reports.wording import gap_text
 
 _LONGEST_LIST_SHOWN = 30
+
+
+def announce_method(method: str) -> None:
+    if sys.stderr is not None and sys.stderr.isatty():
+        print(f"Running {method} ...", file=sys.stderr)
+
+
+def print_comparison(comparison: Comparison) -> None:
+    scale = comparison.instance.time_scale
+    rows = [
+        (
+            method,
+            result.status,
+            _text(scale, result.objective),
+            _text(scale, result.lower_bound),
+            gap_text(result.gap),
+            f"{result.runtime:.2f} s",
+        )
+        for method, result in comparison.results.items()
+    ]
+    print_table(
+        ["method", "status", comparison.instance.objective.replace("_", " "), "bound", "gap", "time"], rows
+    )
+    for method, result in comparison.results.items():
+        for note in [*result.notes, *["It was interrupted."] * result.interrupted]:
+            print(printable(f"{method}: {note}"))
+    for method, reason in comparison.skipped.items():
+        print(printable(f"{method} was skipped: {reason}."))
+    if comparison.instance.start_order is not None:
+        print("Statuses and bounds hold for the start order.")
+
+
+def print_reduced(reduced: Reduced, output: Path | None) -> None:
+    instance, solved = reduced.instance, reduced.solved
+    threshold = _text(instance.time_scale, reduced.threshold)
+    where = f", written to {output}" if output else "; -o FILE writes it"
+    print(
+        printable(f"Instance   {len(instance.jobs)} jobs on {len(instance.machine_names)} machine(s){where}")
+    )
+    if reduced.kind == START_ORDER:
+        if threshold is not None:
+            print(f"Threshold  {threshold}, the optimum of both instances")
+        elif solved is not None and solved.status == "infeasible":
+            print("Threshold  none, as neither instance has a schedule")
+        else:
+            print("Threshold  not found in time; both instances have the same optimum")
+        return
+    print(f"Threshold  {threshold}")
+    if solved is None:
+        return
+    print(f"Makespan   {solved.objective} ({solved.status})")
+    if reduced.partition is not None:
+        sets = ("{" + ", ".join(map(str, part)) + "}" for part in reduced.partition)
+        print("Partition  the positions", *sets)
+    else:
+        print("Partition ", "none exists" if reduced.solvable is False else "not decided within the limits")
 
 
 def print_dominance(report: DominanceReport) -> None:

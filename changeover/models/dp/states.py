@@ -27,7 +27,7 @@ def extend(arrays: Arrays, tables: Tables, stage: int, parent: Ints, slot: int, 
         return False
     for column in range(len(parent)):
         child[column] = parent[column]
-    child[slot + KIND] = family
+    child[slot + KIND] = tables.kind[family]
     if arrays.objective == TOTAL_SETUP:
         child[COST] += setup
         return True

@@ -11,11 +11,12 @@ from changeover.problem.arrays import FORBIDDEN, MAKESPAN, NEVER, TOTAL_SETUP, A
 
 
 class Tables(NamedTuple):
-    """A machine's *kind* is its last job's family, or `empty`, or `empty + 1` for one that is *rested*:
-    idle for so long that it has had time for any setup. Sums over open jobs leave the stage's job out.
+    """A machine's *kind* stands for its last job's family. It is `empty` without one, and `empty + 1` once
+    it is *rested*: idle for long enough for any setup. The open jobs are those after the stage's own.
     """
 
     empty: int
+    kind: Ints  # [family]: the earliest family with the same setups to all that can follow it
     most: Ints  # [machine, kind]: the longest setup to a later job, or NEVER if one is forbidden
     least: Ints  # [machine, kind]: the shortest
     gate: Ints  # [stage]: the first stage that waits for this job's end without a lag, or NEVER
@@ -40,7 +41,8 @@ def new_tables(arrays: Arrays) -> Tables:
     pace, overhang = (np.cumsum(shortest) - shortest) // machines, int(shortest.max())
     gate, lags = _waits(arrays, pace.tolist(), overhang)
     timer, rows = _assign_timers(lags)
-    most, least, entering = _setup_ranges(arrays)
+    first, last = _family_stages(arrays)
+    most, least, entering = _setup_ranges(arrays, first[:, None] < last)
     entering = entering[arrays.family[order]]
     due = due_dates(arrays)
     is_weighted = arrays.objective not in (MAKESPAN, TOTAL_SETUP)
@@ -49,6 +51,7 @@ def new_tables(arrays: Arrays) -> Tables:
     own_lateness = weight * (pace - overhang + shortest - np.where(weight, due[order], 0))
     return Tables(
         empty=arrays.setup.shape[1],
+        kind=_kinds(arrays, first, last),
         most=most,
         least=least,
         gate=np.array(gate, np.int64),
@@ -105,13 +108,32 @@ def _assign_timers(lags: list[list[tuple[int, int]]]) -> tuple[list[int], list[t
     return timer, rows
 
 
-def _setup_ranges(arrays: Arrays) -> tuple[Ints, Ints, Ints]:
-    """`most`, `least`, and the least setup into each family, over the transitions that the order allows."""
+def _family_stages(arrays: Arrays) -> tuple[Ints, Ints]:
+    """The first and the last stage of each family."""
     size, count = arrays.setup.shape[1], len(arrays.family)
     first, last = np.full(size, count), np.full(size, -1)
     np.minimum.at(first, arrays.family[arrays.topological], np.arange(count))
     np.maximum.at(last, arrays.family[arrays.topological], np.arange(count))
-    follows = first[:, None] < last
+    return first, last
+
+
+def _kinds(arrays: Arrays, first: Ints, last: Ints) -> Ints:
+    """Going backward, each row's hash takes in the columns that can follow; a match is then verified."""
+    kind, by_first, by_last = np.arange(len(first)), np.argsort(first), np.argsort(last).tolist()
+    hashes = np.zeros(len(first), np.int64)
+    for family in by_first[::-1].tolist():
+        while by_last and last[by_last[-1]] > first[family]:
+            for column in arrays.setup[:, :, by_last.pop()]:
+                hashes = hashes * 0x2545F4914F6CDD1D + column
+        match = by_first[(hashes[by_first] == hashes[family]).argmax()]
+        if match != family:
+            differs = arrays.setup[:, match] != arrays.setup[:, family]
+            kind[family] = family if differs[:, last > first[family]].any() else match
+    return kind
+
+
+def _setup_ranges(arrays: Arrays, follows: np.ndarray) -> tuple[Ints, Ints, Ints]:
+    """`most`, `least`, and the least setup into each family, over the transitions that the order allows."""
     # As unsigned, FORBIDDEN is larger than any setup.
     setup, initial = arrays.setup.view(np.uint32), arrays.initial.view(np.uint32)
     forbidden = int(np.array(FORBIDDEN, np.int32).view(np.uint32))

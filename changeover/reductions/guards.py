@@ -1,0 +1,37 @@
+"""The checks on what goes into and comes out of the paper's reductions."""
+
+from pydantic import ValidationError
+
+from changeover.problem.checker import check
+from changeover.problem.errors import InputError, explain, listing
+from changeover.problem.instance import Instance
+from changeover.problem.result import Result
+from changeover.problem.schedule import Schedule
+
+__all__: list[str] = []
+
+# The setup matrix has an entry per pair of jobs.
+MOST_JOBS = 4_000
+
+
+def require_size(jobs: int) -> None:
+    if jobs > MOST_JOBS:
+        raise InputError(f"the reduction would have {jobs:,} jobs, over its limit of {MOST_JOBS:,}")
+
+
+def validated(data: dict) -> Instance:
+    try:
+        return Instance.model_validate(data)
+    except ValidationError as error:
+        raise explain(error, "the reduced instance") from None
+
+
+def checked(instance: Instance, given: Schedule | Result) -> tuple[Schedule, int]:
+    """A schedule and its objective. Raises InputError unless it obeys every rule of the instance."""
+    schedule = given.schedule if isinstance(given, Result) else given
+    if schedule is None:
+        raise InputError("the result holds no schedule")
+    verdict = check(instance, schedule)
+    if not verdict.valid or verdict.objective is None:
+        raise InputError(listing([f"schedule: {violation}" for violation in verdict.violations]))
+    return schedule, verdict.objective
