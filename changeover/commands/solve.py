@@ -1,12 +1,16 @@
 """`solve` and `check`."""
 
-import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from changeover.commands.interrupts import patient_interrupts
 from changeover.commands.options import AsJson, Seed, Source, Threads, TimeLimit, reads_instance
+
+if TYPE_CHECKING:
+    from changeover.formats.plan import Plan
+    from changeover.problem.instance import Instance
 
 _ONE_METHOD = "Options of one method"
 
@@ -75,34 +79,37 @@ def solve(
     import changeover
     from changeover import reports
     from changeover.formats.files import check_outputs
-    from changeover.formats.plan import read_plan
     from changeover.reports import terminal
 
     check_outputs(outputs or [], reports.SUFFIXES, [*source.paths, initial])
     instance = source.read()
-    plan = None if initial is None else read_plan(initial, instance, times_required=False)
-    with terminal.live_progress(instance) as on_progress:
-        result = changeover.solve(
-            instance,
-            method,
-            time_limit=time_limit,
-            threads=threads,
-            seed=seed,
-            order=None if order is None else [job.strip() for job in order.split(",")],
-            initial=None if plan is None else plan.schedule,
-            iterations=iterations,
-            rule=rule,
-            priority=priority,
-            solver=solver,
-            memory_limit=memory_limit,
-            on_progress=on_progress,
-        )
-    if as_json:
-        print(result.to_json())
-    else:
-        terminal.print_result(instance, result)
-    for path in outputs or []:
-        reports.save(instance, result, path)
+    plan = None if initial is None else _read_plan(initial, instance, source, times_required=False)
+    with patient_interrupts() as protect_outputs:
+        with terminal.live_progress(instance) as on_progress:
+            result = changeover.solve(
+                instance,
+                method,
+                time_limit=time_limit,
+                threads=threads,
+                seed=seed,
+                order=None if order is None else [job.strip() for job in order.split(",")],
+                initial=None if plan is None else plan.schedule,
+                iterations=iterations,
+                rule=rule,
+                priority=priority,
+                solver=solver,
+                memory_limit=memory_limit,
+                on_progress=on_progress,
+            )
+            protect_outputs()
+        try:
+            if as_json:
+                print(result.to_json(), flush=True)
+            else:
+                terminal.print_result(instance, result)
+        finally:
+            # Also when standard output has been closed, as `| head` does.
+            reports.save_all(instance, result, outputs or [])
     if result.schedule is None:
         raise typer.Exit(1)
 
@@ -114,21 +121,24 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Verify a schedule, whoever made it, and list each broken rule."""
-    from dataclasses import asdict
+    from changeover.reports import terminal
 
-    import changeover
-    from changeover.formats.plan import read_plan
-
-    instance = source.read()
-    plan = read_plan(result, instance)
-    verdict = changeover.check(instance, plan.schedule, claimed=plan.objective)
-    if as_json:
-        value = None if verdict.objective is None else instance.time_scale.to_units(verdict.objective)
-        violations = [asdict(violation) for violation in verdict.violations]
-        print(json.dumps({"valid": verdict.valid, "objective": value, "violations": violations}))
-    elif verdict.objective is not None and verdict.valid:
-        print(f"valid: {instance.objective} {instance.time_scale.text(verdict.objective)}")
-    else:
-        print(*verdict.violations, f"invalid: {len(verdict.violations)} violation(s)", sep="\n")
+    plan = _read_plan(result, source.read(), source, times_required=True)
+    verdict = plan.verify()
+    terminal.print_verdict(plan.instance, verdict, as_json)
     if not verdict.valid:
         raise typer.Exit(1)
+
+
+def _read_plan(path: Path, instance: "Instance", source: Source, times_required: bool) -> "Plan":
+    from changeover.formats.plan import read_plan
+
+    return read_plan(
+        path,
+        instance,
+        times_required=times_required,
+        keep_objective=source.objective is not None,
+        decimal=source.decimal,
+        date_order=source.date_order,
+        encoding=source.encoding,
+    )

@@ -1,4 +1,4 @@
-"""Names in a plan's cells: written so that no spreadsheet runs them, and found again after one has saved them."""
+"""Names in a plan's cells: written so that no spreadsheet runs them, and found again after a re-save."""
 
 import re
 from collections.abc import Callable, Iterable

@@ -12,6 +12,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -21,7 +22,7 @@ from changeover.problem.instance import Instance
 from changeover.problem.result import Result
 from changeover.problem.timescale import SECONDS_PER_UNIT
 from changeover.reports import wording
-from changeover.reports.lettering import FittedLabels, Label, literal_style, warn_of_missing
+from changeover.reports.lettering import MOST_LABELS, FittedLabels, Label, literal_style, warn_of_missing
 from changeover.reports.timeline import Bar, Timeline
 
 _INK, _RED, _BLUE = "#1f2933", "#d11a2a", "#1554b3"
@@ -29,7 +30,7 @@ _SETUP: dict[str, Any] = {"facecolor": "white", "edgecolor": "#66707a", "hatch":
 _EMPTY_MOVE: dict[str, Any] = {"facecolor": "#66707a", "linewidth": 0}
 _LATE: dict[str, Any] = {"color": _RED, "marker": "v", "markersize": 5, "linestyle": "none"}
 # Parts of the distance between two lanes.
-_JOB_HEIGHT, _EMPTY_MOVE_HEIGHT, _PATH_OFFSET = 0.7, 0.12, 0.43
+_JOB_HEIGHT, _EMPTY_MOVE_HEIGHT, _PATH_OFFSET = 0.7, 0.12, 0.375
 
 _MOST_JOBS_IN_A_ROW = 55
 _MOST_ROWS = 40
@@ -62,9 +63,12 @@ def render(timeline: Timeline, suffix: str) -> bytes:
         if chart.missing_letters and suffix != ".svg":
             warn_of_missing(chart.missing_letters)
         strips = max(1, min(math.ceil(chart.longest / _MOST_JOBS_IN_A_ROW), _MOST_ROWS // (chart.lanes + 1)))
-        figure = Figure(figsize=chart.size(strips), layout="constrained")
+        strips = strips if len(timeline.bars) <= MOST_LABELS else 1
+        figure = Figure(figsize=chart.size(strips), dpi=150)
         chart.draw(list(figure.subplots(strips, squeeze=False)[:, 0]))
-        figure.savefig(content, format=suffix[1:], dpi=150, metadata=_NO_DATE[suffix])
+        # A figure that has a layout engine of its own is drawn twice when it is saved.
+        ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.08).execute(figure)
+        figure.savefig(content, format=suffix[1:], dpi="figure", metadata=_NO_DATE[suffix])
     return content.getvalue()
 
 
@@ -145,7 +149,7 @@ class _Chart:
     def _bars(self, ax: Axes, bars: list[Bar]) -> dict[str, Artist]:
         """Draw jobs, setups and moves, and give their entries in the legend."""
         robots = set(self.timeline.instance.robots)
-        edge = 0.5 if self.longest <= 10 * _MOST_JOBS_IN_A_ROW else 0
+        edge = 0.5 if len(bars) <= 4 * _MOST_JOBS_IN_A_ROW * self.lanes else 0
         key: dict[str, Artist] = {}
         for on_robot in (False, True):
             own = [bar for bar in bars if (bar.machine in robots) == on_robot]
@@ -194,7 +198,7 @@ class _Chart:
         key: dict[str, Artist] = {}
         if timeline.late:
             boxes = [self._box(bar, bar.start, bar.end, _JOB_HEIGHT) for bar in timeline.late]
-            if self.longest <= 3 * _MOST_JOBS_IN_A_ROW:
+            if len(timeline.bars) <= MOST_LABELS:
                 outlines = PolyCollection(boxes, facecolors="none", edgecolors=_RED, linewidths=1.1)
                 ax.add_collection(outlines, autolim=False)
             middles = [(box[0][0] + box[1][0]) / 2 for box in boxes]
@@ -204,7 +208,7 @@ class _Chart:
         times = [time / self.ticks for bar in path for time in (bar.start, bar.end)]
         rows = [self.row[bar.machine] + _PATH_OFFSET for bar in path for _ in range(2)]
         (key["critical path"],) = ax.plot(
-            times, rows, color=_INK, linewidth=1.4, drawstyle="steps-pre", gid="critical-path", zorder=0.9
+            times, rows, color=_INK, linewidth=2.2, drawstyle="steps-pre", gid="critical-path", zorder=0.9
         )
         if timeline.bound is not None:
             key[f"lower bound {timeline.scale.text(timeline.bound)}"] = ax.axvline(

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from matplotlib import font_manager, rcParams
 from matplotlib.artist import Artist
@@ -11,7 +11,9 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.text import Text
 
 _SIZES = (9.0, 7.5, 6.0)  # points
-_PADDING = 2.0
+_PADDING = 3.0
+# More than these in view would be read by nobody, and take long to draw.
+MOST_LABELS = 1200
 # Of the font size: the height of a line, and less than any usual letter's width.
 _LINE, _NARROW_LETTER = 1.0, 0.3
 
@@ -22,7 +24,7 @@ def literal_style(texts: Iterable[str]) -> tuple[dict[str, Any], str]:
     missing = {ord(letter) for text in texts if not text.isascii() for letter in text}
     missing -= _letters(font_manager.findfont(font_manager.FontProperties()))
     for font in font_manager.fontManager.ttflist:
-        # Last Resort has a placeholder for everything, and the TeX fonts have symbols in the place of letters.
+        # Last Resort has a placeholder for everything, and the TeX fonts have symbols in letters' places.
         is_plain = font.style == "normal" and font.weight == 400 and not font.name.startswith(("Last", "cm"))
         if missing and is_plain and (found := missing & _letters(font.fname)):
             families.append(font.name)
@@ -71,7 +73,8 @@ class FittedLabels(Artist):
         stamp.set_clip_box(self.axes.bbox)
         across, down = abs(to_pixels.transform((1, 1)) - to_pixels.transform((0, 0))) / point
         first, last = sorted(self.axes.get_xlim())
-        for label in self._labels:
+        in_view = [label for label in self._labels if label.right > first and label.left < last]
+        for label in in_view if len(in_view) <= MOST_LABELS else ():
             left, right = max(label.left, first), min(label.right, last)
             if self._fit(label.text, (right - left) * across, label.height * down, renderer):
                 stamp.set_position(((left + right) / 2, label.middle))
@@ -87,7 +90,7 @@ class FittedLabels(Artist):
             return False
         stamp.set(text=text, fontsize=smallest)
         pixels = renderer.get_text_width_height_descent(text, stamp.get_fontproperties(), False)[0]
-        length = pixels / renderer.points_to_pixels(smallest)
+        length = pixels / cast(float, renderer.points_to_pixels(smallest))
         for rotation, along, across in ((0, width, height), (90, height, width)):
             for size in _SIZES:
                 if length * size + _PADDING <= along and size * _LINE <= across:

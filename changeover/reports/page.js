@@ -109,7 +109,7 @@
   function drawCriticalPath() {
     const steps = [];
     critical.forEach((bar, index) => {
-      const y = middle(bar.row) + LANE * 0.43, reached = index ? critical[index - 1].end : bar.start;
+      const y = middle(bar.row) + BAR / 2 + 1.5, reached = index ? critical[index - 1].end : bar.start;
       if (Math.max(bar.end, reached) < from || Math.min(bar.start, reached) > from + span) return;
       steps.push(`${steps.length ? "L" : "M"}${clipped(reached)} ${y}H${clipped(bar.end)}`);
     });

@@ -16,12 +16,14 @@ _MOST_ROWS = 5000
 _MOST_LATE_ROWS = 200
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
 _CONTROLS = """<div class="controls">
-<button id="zoom-in" aria-label="Zoom in">+</button><button id="zoom-out" aria-label="Zoom out">&minus;</button>
+<button id="zoom-in" aria-label="Zoom in">+</button>
+<button id="zoom-out" aria-label="Zoom out">&minus;</button>
 <button id="zoom-reset">Whole plan</button>
 <input id="find" type="search" placeholder="Find a job" aria-label="Find a job">
 <span>Scroll to zoom, drag to move, point at a job for its details.</span></div>
 <noscript>The chart needs JavaScript. The tables below do not.</noscript>
-<svg id="chart" tabindex="0" role="img" aria-label="Gantt chart"></svg><div id="tooltip" role="tooltip" hidden></div>"""
+<svg id="chart" tabindex="0" role="img" aria-label="Gantt chart"></svg>
+<div id="tooltip" role="tooltip" hidden></div>"""
 
 
 class _Markup(str):
@@ -77,7 +79,8 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[object]], names: int
         return "".join(f"{start}{_html(cell)}</{tag}>" for start, cell in zip(opening, cells, strict=True))
 
     body = "".join(f"<tr>{line('td', row)}</tr>\n" for row in rows)
-    return f'<div class="wide"><table><thead><tr>{line("th", headings)}</tr></thead><tbody>{body}</tbody></table></div>'
+    head = f"<thead><tr>{line('th', headings)}</tr></thead>"
+    return f'<div class="wide"><table>{head}<tbody>{body}</tbody></table></div>'
 
 
 def _key(entries: Iterable[tuple[str, str]]) -> str:
@@ -142,12 +145,12 @@ def _late_jobs(timeline: Timeline) -> str:
 
 
 def _plan(timeline: Timeline) -> str:
-    lanes = [lane for lane in timeline.lanes if lane.bars]
-    parts = (
-        f"<details><summary>{_html(lane.machine)}: {wording.count(len(lane.bars), 'job')}</summary>"
-        f"{_jobs(timeline, lane.bars, max(_MOST_ROWS // len(lanes), _MOST_ROWS * len(lane.bars) // len(timeline.bars)))}</details>"
-        for lane in lanes
-    )
+    parts = []
+    for lane in timeline.lanes:
+        if lane.bars:
+            most = max(1, _MOST_ROWS * len(lane.bars) // len(timeline.bars))
+            summary = f"<summary>{_html(lane.machine)}: {wording.count(len(lane.bars), 'job')}</summary>"
+            parts.append(f"<details>{summary}{_jobs(timeline, lane.bars, most)}</details>")
     return _section("Plan per machine", "".join(parts))
 
 

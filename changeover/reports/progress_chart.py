@@ -49,7 +49,8 @@ def progress_svg(timeline: Timeline) -> str | None:
             for (across, down), (time, value) in spots.items()
         ]
     label = "The best objective and the lower bound over time"
-    return f'<svg id="progress" viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="{label}">{"".join(parts)}</svg>'
+    opening = f'<svg id="progress" viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="{label}">'
+    return f"{opening}{''.join(parts)}</svg>"
 
 
 def _changes(points: list[tuple[float, int | None]]) -> list[tuple[float, int]]:

@@ -1,5 +1,6 @@
 """What the commands print: progress, a summary with a chart, and tables."""
 
+import json
 import logging
 import os
 import re
@@ -8,8 +9,10 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import asdict
 from typing import TYPE_CHECKING, TextIO
 
+from changeover.problem.checker import Verdict
 from changeover.problem.instance import Instance
 from changeover.problem.result import Progress, Result, relative_gap
 from changeover.reports import wording
@@ -42,6 +45,27 @@ def print_result(instance: Instance, result: Result) -> None:
         coloured = console.color_system is not None and not console.no_color
         chart = TextChart(timeline, BLOCKS if printable(blocks) == blocks else ASCII, coloured, printable)
         console.print(Text(), *chart.lines(min(console.width, _WIDEST_CHART)), sep="\n")
+
+
+def print_verdict(instance: Instance, verdict: Verdict, as_json: bool) -> None:
+    scale, value = instance.time_scale, verdict.objective
+    if as_json:
+        objective = {
+            "objective": None if value is None else scale.to_units(value),
+            "objective_name": instance.objective,
+        }
+        print(
+            json.dumps(
+                {"valid": verdict.valid, **objective, "violations": list(map(asdict, verdict.violations))}
+            )
+        )
+    elif verdict.valid and value is not None:
+        print(f"valid: {instance.objective} {scale.text(value)} {scale.unit or ''}".rstrip())
+    else:
+        for violation in verdict.violations:
+            print(printable(str(violation)))
+        clock = f"; times are {scale.unit} from {scale.start:%Y-%m-%d %H:%M}" if scale.start else ""
+        print(f"invalid: {wording.count(len(verdict.violations), 'violation')}{clock}")
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None) -> None:

@@ -76,7 +76,10 @@ def facts(timeline: Timeline) -> list[tuple[str, str]]:
     """The summary, as labels and values."""
     result, instance = timeline.result, timeline.instance
     robots = len(instance.robots)
-    size = [count(len(instance.jobs), "job"), count(len(timeline.lanes) - robots, "machine")]
+    size = [
+        count(len(instance.jobs), "step" if robots else "job"),
+        count(len(timeline.lanes) - robots, "machine"),
+    ]
     rows = [
         ("Instance", ", ".join(size + ([count(robots, "robot")] if robots else []))),
         ("Status", _STATUS[result.status]),
