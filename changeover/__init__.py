@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from changeover.experiments.study import study as study
     from changeover.formats import read as read
     from changeover.formats import write as write
+    from changeover.formats.shop_json import read_shop as read_shop
     from changeover.problem.checker import check as check
     from changeover.problem.errors import InputError as InputError
     from changeover.problem.errors import UnsupportedError as UnsupportedError
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     from changeover.problem.result import Result as Result
     from changeover.problem.schedule import Schedule as Schedule
     from changeover.problem.schedule import ScheduledJob as ScheduledJob
+    from changeover.problem.shop import Shop as Shop
+    from changeover.problem.shop_checker import check_shop as check_shop
     from changeover.problem.timescale import TimeScale as TimeScale
     from changeover.reports import save as save
     from changeover.reports.gantt import plot as plot
@@ -36,15 +39,18 @@ _HOMES = {
     "Result": "problem.result",
     "Schedule": "problem.schedule",
     "ScheduledJob": "problem.schedule",
+    "Shop": "problem.shop",
     "TimeScale": "problem.timescale",
     "UnsupportedError": "problem.errors",
     "batch": "experiments.batch",
     "check": "problem.checker",
+    "check_shop": "problem.shop_checker",
     "compare": "experiments.compare",
     "dominance": "experiments.dominance",
     "generate": "experiments.generators",
     "plot": "reports.gantt",
     "read": "formats",
+    "read_shop": "formats.shop_json",
     "save": "reports",
     "solve": "solver",
     "study": "experiments.study",

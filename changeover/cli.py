@@ -9,12 +9,12 @@ from typing import Annotated
 import typer
 
 from changeover._version import __version__
-from changeover.commands import batch, files, research, solve, study
+from changeover.commands import batch, files, research, shop, solve, study
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (solve.solve, solve.check, files.info, files.convert, files.generate, files.schema):
     app.command()(command)
-for command in (research.compare, research.dominance, research.reduce):
+for command in (research.compare, research.dominance, research.reduce, shop.robots):
     app.command()(command)
 app.command()(batch.batch)
 app.command()(study.study)

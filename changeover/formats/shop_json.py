@@ -1,13 +1,12 @@
 """Shop files: our own JSON, and the JSON in which the instances of Bilge and Ulusoy (1995) circulate."""
 
-import json
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field, ValidationError
 
 from changeover.formats import json_text
-from changeover.formats.files import read_bytes
+from changeover.formats.text import read_text
 from changeover.problem import limits
 from changeover.problem.errors import InputError, explain, listing
 from changeover.problem.fields import Record, Time, Whole
@@ -44,17 +43,15 @@ def parse(data: dict[str, Any]) -> Shop:
         raise explain(error) from None
 
 
-def read_shop(path: str | Path) -> Shop:
+def read_shop(path: str | Path, *, encoding: str | None = None) -> Shop:
     """Read a shop file as a `Shop`. `changeover.read` gives its translation to an `Instance` instead."""
     path = Path(path)
-    content = read_bytes(path)
+    text = read_text(path, encoding)
     try:
-        data = json_text.parse(content.decode(json.detect_encoding(content)))
-        if not is_shop(data):
-            raise InputError("this is not a shop file: it has no 'stations'")
+        data = json_text.parse(text) if json_text.recognises(text) else None
+        if not isinstance(data, dict) or not is_shop(data):
+            raise InputError("this is not a shop file, which is a JSON object with 'stations'")
         return parse({"name": path.stem} | data)
-    except UnicodeDecodeError:
-        raise InputError(f"{path}: this is not a shop file: it is not text in UTF-8") from None
     except InputError as error:
         raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
 

@@ -165,4 +165,7 @@ def _missing_ways(shop: Shop) -> Iterator[str]:
     for index, job in enumerate(shop.jobs):
         for origin, destination in pairwise(shop.stops(job)):
             if shop.travel(origin, destination, job) is None:
-                yield f"jobs[{index}]: job '{job.id}' must go from {origin} to {destination}, but that travel time is null"
+                yield (
+                    f"jobs[{index}]: job '{job.id}' must go from {origin} to {destination}, "
+                    "but that travel time is null"
+                )

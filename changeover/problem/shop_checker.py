@@ -98,6 +98,7 @@ def _stations(shop: Shop, schedule: ShopSchedule) -> Iterator[Violation]:
 def _robots(shop: Shop, schedule: ShopSchedule) -> Iterator[Violation]:
     jobs, show = {job.id: job for job in shop.jobs}, shop.time_scale.text
     state = dict.fromkeys(shop.robot_names, (shop.load_station, 0))
+    came_empty: set[str] = set()
     for move in schedule.moves:
         place, free = state[move.robot]
         load = () if move.job is None else (move.job,)
@@ -113,6 +114,9 @@ def _robots(shop: Shop, schedule: ShopSchedule) -> Iterator[Violation]:
             yield Violation(
                 "travel", load, f"{trip} and arrives at {show(move.end)}, but the way takes {show(needed)}"
             )
+        if move.job is None and move.robot in came_empty:
+            yield Violation("detour", load, f"{trip} empty again, but an empty move goes straight to a load")
+        (came_empty.add if move.job is None else came_empty.discard)(move.robot)
         state[move.robot] = move.destination, move.end
 
 
