@@ -73,7 +73,7 @@ def read_plan(
             workbook.parse(content, source), instance, times_required, decimal, date_order
         )
     elif json_text.recognises(text := decode(content, source, encoding)):
-        stated = plan_json.parse(text, source, instance.time_scale, times_required)
+        stated = plan_json.parse(text, source, instance, times_required)
     else:
         stated = plan_table.parse(
             [delimited.parse(text, source)], instance, times_required, decimal, date_order

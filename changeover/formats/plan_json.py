@@ -3,6 +3,7 @@
 import logging
 from fractions import Fraction
 from typing import Annotated, Any
+from unicodedata import normalize
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
@@ -11,8 +12,8 @@ from changeover.formats.plan_rows import Row, Statement, to_ticks
 from changeover.formats.tables.numbers import Exact
 from changeover.problem.errors import InputError, explain
 from changeover.problem.fields import Name
-from changeover.problem.instance import FORMAT_VERSION, Objective
-from changeover.problem.timescale import TimeScale
+from changeover.problem.instance import FORMAT_VERSION, Instance, Objective
+from changeover.problem.timescale import Unit
 
 
 def _refuse_truth_value(value: Any) -> Any:
@@ -34,6 +35,10 @@ class _Options(BaseModel):
     order: list[Name] | None = None
 
 
+class _Scale(BaseModel):
+    unit: Unit | None = None
+
+
 class _Result(BaseModel):
     """The fields that bear on a check. All others are ignored."""
 
@@ -43,11 +48,13 @@ class _Result(BaseModel):
     objective_name: Objective | None = None
     method: Any = None
     options: _Options | None = None
-    time_scale: TimeScale = TimeScale()
+    time_scale: _Scale = _Scale()
 
 
-def parse(text: str, source: str, scale: TimeScale, times_required: bool) -> Statement:
-    result = _validated(text, source)
+def parse(text: str, source: str, instance: Instance, times_required: bool) -> Statement:
+    result, scale = _validated(text, source), instance.time_scale
+    # Some systems store an accent as a character of its own.
+    jobs, machines = _spellings([job.id for job in instance.jobs]), _spellings(instance.machine_names)
 
     def ticks(value: float | None) -> Exact | None:
         return None if value is None else to_ticks(Fraction(value), result.time_scale.unit, scale)
@@ -57,13 +64,19 @@ def parse(text: str, source: str, scale: TimeScale, times_required: bool) -> Sta
         place, start = f"{source}: schedule[{index}]", ticks(entry.start)
         if times_required and None in (entry.start, entry.end):
             raise InputError(f"{place}.{'start' if start is None else 'end'}: this field is required")
-        rows.append(Row(place, entry.job, entry.machine, index if start is None else start, ticks(entry.end)))
+        job, machine = jobs.get(entry.job, entry.job), machines.get(entry.machine, entry.machine)
+        rows.append(Row(place, job, machine, index if start is None else start, ticks(entry.end)))
     if times_required:
         _note_disorder(rows)
     # For the method `list`, an order is the list and binds no start times.
     order = None if result.options is None or result.method == "list" else result.options.order
     claims = ticks(result.objective), ticks(result.lower_bound)
     return Statement(None if result.schedule is None else rows, result.objective_name, *claims, order)
+
+
+def _spellings(names: list[str]) -> dict[str, str]:
+    others = {normalize(form, name): name for name in names for form in ("NFC", "NFD")}
+    return others | {name: name for name in names}
 
 
 def _validated(text: str, source: str) -> _Result:

@@ -12,9 +12,10 @@ from changeover.formats.tables.numbers import Exact
 from changeover.problem.errors import InputError
 from changeover.problem.instance import FORMAT_VERSION, OBJECTIVES, Instance
 
+# The first field tells a row of totals. That is the machine, since a job may well be named Total.
 _FIELDS = {
-    "job": headings("job, job id, job name, order, order id, order no, order number, task, id, name"),
     "machine": headings("machine, machine id, machine name, line, resource, work center, work centre"),
+    "job": headings("job, job id, job name, order, order id, order no, order number, task, id, name"),
     "position": headings("position, pos, sequence, seq"),
     "start": headings("start, start time, start date, begin, starts"),
     "end": headings("end, end time, end date, finish, finish time, completion, ends"),

@@ -1,7 +1,7 @@
 """The times in a plan's cells: numbers in the user's unit, lengths such as 1:30, or dates."""
 
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from fractions import Fraction
 
 from changeover.formats.plan_rows import to_ticks
@@ -9,6 +9,9 @@ from changeover.formats.tables import dates, numbers
 from changeover.formats.tables.cells import Cell
 from changeover.formats.tables.numbers import Exact
 from changeover.problem.timescale import TimeScale
+
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+_LONGEST_PLAN = timedelta(days=3660)
 
 
 class Times:
@@ -20,12 +23,16 @@ class Times:
         self.scale = scale
         self.evident_decimal, self.given_decimal = numbers.decimal_mark(cells), decimal
         self.date_order = dates.date_order(cells) or date_order
+        # Dates that have lost their format are day numbers, which all lie just after that of the start.
+        self.has_day_numbers = all(self._from_day_number(cell) for cell in cells if not cell.is_nothing)
 
     def number(self, cell: Cell) -> Exact:
         return numbers.number(cell, self._decimal(cell))
 
     def ticks(self, cell: Cell, column_unit: str | None) -> Exact:
         moment = dates.moment(cell, self.date_order, self.scale.start)
+        if self.has_day_numbers and column_unit is None:
+            moment = self._from_day_number(cell)
         if moment is not None:
             return self._since_start(moment)
         if self.scale.start is not None and numbers.is_clock(cell):
@@ -51,10 +58,18 @@ class Times:
         minute = to_ticks(1, "minutes", self.scale)
         for order in dates.DATE_ORDERS:
             with suppress(ValueError):
-                moment = dates.moment(cell, order, self.scale.start)
+                moment = dates.moment(cell, order, self.scale.start) or self._from_day_number(cell)
                 if moment and -minute < self._since_start(moment) - ticks < minute:
                     return True
         return False
+
+    def _from_day_number(self, cell: Cell) -> datetime | None:
+        if self.scale.start is not None:
+            with suppress(ValueError, OverflowError):
+                moment = _SPREADSHEET_EPOCH + timedelta(seconds=round(self.number(cell) * 86400))
+                if timedelta() <= moment - self.scale.start.replace(tzinfo=None) < _LONGEST_PLAN:
+                    return moment
+        return None
 
     def _decimal(self, cell: Cell) -> str | None:
         # --decimal may be meant for the instance, while the plan is as this package wrote it.

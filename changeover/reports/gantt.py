@@ -21,7 +21,7 @@ from matplotlib.transforms import offset_copy
 from changeover.problem.instance import Instance
 from changeover.problem.result import Result
 from changeover.problem.timescale import SECONDS_PER_UNIT
-from changeover.reports import wording
+from changeover.reports import palette, wording
 from changeover.reports.lettering import MOST_LABELS, FittedLabels, Label, literal_style, warn_of_missing
 from changeover.reports.timeline import Bar, Timeline
 
@@ -77,7 +77,7 @@ class _Chart:
         self.timeline, self.ticks = timeline, timeline.scale.ticks
         self.row = {lane.machine: index for index, lane in enumerate(timeline.lanes)}
         self.lanes, self.longest = len(timeline.lanes), max(len(lane.bars) for lane in timeline.lanes)
-        self.colours = wording.colours(timeline)
+        self.colours = palette.colours(timeline)
         names = [wording.title(timeline), *self.row, *timeline.groups, *(bar.job.id for bar in timeline.bars)]
         self.literal, self.missing_letters = literal_style(map(wording.visible, names))
 
@@ -221,8 +221,8 @@ class _Chart:
         return key
 
     def _legend(self, ax: Axes, key: dict[str, Artist]) -> None:
-        groups = self.timeline.groups if len(self.timeline.groups) <= len(wording.PALETTE) else []
-        handles = [Patch(facecolor=self.colours[name], edgecolor=_INK, linewidth=0.5) for name in groups]
+        groups = palette.legend(self.timeline)
+        handles = [Patch(facecolor=colour, edgecolor=_INK, linewidth=0.5) for colour in groups.values()]
         labels = [*map(_name, groups), *key]
         inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
         rows = math.ceil(len(labels) / max(1, int(inches / (0.55 + 0.06 * max(map(len, labels))))))

@@ -8,7 +8,7 @@ from importlib.resources import files
 from typing import Any
 
 from changeover.problem.timescale import SECONDS_PER_UNIT
-from changeover.reports import wording
+from changeover.reports import palette, wording
 from changeover.reports.progress_chart import progress_svg
 from changeover.reports.timeline import Bar, Lane, Timeline
 
@@ -91,8 +91,7 @@ def _key(entries: Iterable[tuple[str, str]]) -> str:
 
 
 def _legend(timeline: Timeline) -> str:
-    colours, robots = wording.colours(timeline), bool(timeline.instance.robots)
-    groups = timeline.groups if len(timeline.groups) <= len(wording.PALETTE) else []
+    groups, robots = palette.legend(timeline), bool(timeline.instance.robots)
     marks = (
         ("setup", "setup", any(lane.setup and not lane.is_robot for lane in timeline.lanes)),
         ("loaded", "loaded move", robots),
@@ -102,7 +101,7 @@ def _legend(timeline: Timeline) -> str:
         ("bound", "lower bound", timeline.bound is not None),
         ("tails", "makespan, with tails", timeline.makespan > timeline.end),
     )
-    swatches = [(f'class="job" style="background:{colours[name]}"', name) for name in groups]
+    swatches = [(f'class="job" style="background:{colour}"', name) for name, colour in groups.items()]
     return _key(swatches + [(f'class="{kind}"', label) for kind, label, occurs in marks if occurs])
 
 
@@ -125,7 +124,7 @@ def _machines(timeline: Timeline) -> str:
     if not timeline.bars:
         return ""
     headings = ["Machine", "", "Jobs", "Utilisation", "Setup share", "Last end"]
-    remark = f"Shares of the {wording.length(timeline, timeline.end)} until the last job ends."
+    remark = f"Shares are of the time until the last job ends: {wording.length(timeline, timeline.end)}."
     remark += " A robot's setups are its empty moves." if timeline.instance.robots else ""
     return _section("Machines", _table(headings, map(row, timeline.lanes), 2) + f"<p>{remark}</p>")
 
@@ -174,7 +173,7 @@ def _jobs(timeline: Timeline, bars: list[Bar], most: int) -> str:
 
 def _chart_data(timeline: Timeline) -> dict[str, Any]:
     """Times are in ticks. The clock is the wall's, stated as if it were UTC, so that no browser shifts it."""
-    scale, colours = timeline.scale, wording.colours(timeline)
+    scale, colours = timeline.scale, palette.colours(timeline)
 
     def record(bar: Bar) -> dict[str, Any]:
         job = bar.job

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
-from changeover.reports import wording
+from changeover.reports import palette, wording
 from changeover.reports.timeline import Bar, Lane, Timeline
 
 _MOST_LANES = 24
@@ -38,7 +38,7 @@ class TextChart:
         self, timeline: Timeline, glyphs: Glyphs, coloured: bool, show: Callable[[str], str]
     ) -> None:
         self.timeline, self.glyphs, self.coloured, self.show = timeline, glyphs, coloured, show
-        self.colours = wording.colours(timeline)
+        self.colours = palette.colours(timeline)
         self.labelled: set[Bar] = set()
 
     def lines(self, width: int) -> list[Text]:

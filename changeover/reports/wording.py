@@ -1,15 +1,8 @@
-"""The words and colours that all reports share."""
+"""The words that all reports share."""
 
 import unicodedata
 
 from changeover.reports.timeline import Timeline
-
-# Light enough for black text, and without the red that marks late jobs.
-PALETTE = (
-    *("#7fb2e0", "#f5b266", "#86c98a", "#c3a5de", "#f0dc6e", "#6fd0cc", "#c9a388", "#f2b3d4"),
-    *("#b9cf62", "#9c9ff0", "#c4def5", "#fbdcb5", "#c8ebc6", "#e4d5f2", "#b3a956", "#5fa8a0"),
-)
-NO_GROUP = "#b8c4d0"
 
 _STATUS = {
     "optimal": "optimal (proved)",
@@ -17,11 +10,6 @@ _STATUS = {
     "infeasible": "infeasible (proved)",
     "unknown": "unknown",
 }
-
-
-def colours(timeline: Timeline) -> dict[str | None, str]:
-    by_group: dict[str | None, str] = {None: NO_GROUP if timeline.groups else PALETTE[0]}
-    return by_group | {name: PALETTE[index % len(PALETTE)] for index, name in enumerate(timeline.groups)}
 
 
 def visible(text: str) -> str:

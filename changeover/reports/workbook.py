@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
 
-from changeover.reports import wording
+from changeover.reports import palette, wording
 from changeover.reports.timeline import Bar, Timeline
 
 _CLOCK_FORMATS = {
@@ -45,7 +45,7 @@ class _Writer:
         self.has_clock = timeline.has_clock and timeline.clock(0).year >= _FIRST_YEAR
         self.unit = f" ({timeline.scale.unit})" if timeline.scale.unit else ""
         self.point_unit = "" if self.has_clock else self.unit
-        self.colours = wording.colours(timeline)
+        self.colours = palette.colours(timeline)
         # Thirds of an hour show two decimals, from which `read_plan` still finds the exact time.
         ticks = timeline.scale.ticks
         self.number = {"num_format": "0.00"} if 1 < ticks < 100 else {}
