@@ -29,8 +29,10 @@ Scheduler = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="Use the Dask cluster at tcp://HOST:PORT.", rich_help_panel=_WHERE),
 ]
-_MethodName = Annotated[str | None, typer.Option(metavar="NAME", rich_help_panel=_ONE_METHOD)]
-_MethodNumber = Annotated[int | None, typer.Option(metavar="N", rich_help_panel=_ONE_METHOD)]
+
+
+def _method_option(metavar: str, explanation: str) -> Any:
+    return typer.Option(metavar=metavar, help=explanation, rich_help_panel=_ONE_METHOD)
 
 
 def batch(
@@ -57,11 +59,11 @@ def batch(
     as_json: AsJson = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
-    iterations: _MethodNumber = None,
-    rule: _MethodName = None,
-    priority: _MethodName = None,
-    solver: _MethodName = None,
-    memory_limit: Annotated[int | None, typer.Option(metavar="MB", rich_help_panel=_ONE_METHOD)] = None,
+    iterations: Annotated[int | None, _method_option("N", "search: steps, for runs that repeat.")] = None,
+    rule: Annotated[str | None, _method_option("NAME", "list: how a machine is chosen.")] = None,
+    priority: Annotated[str | None, _method_option("NAME", "list: how the next job is chosen.")] = None,
+    solver: Annotated[str | None, _method_option("NAME", "milp: an installed PuLP solver.")] = None,
+    memory_limit: Annotated[int | None, _method_option("MB", "dp and precedence-tree: each run.")] = None,
 ) -> None:
     """Solve a folder of instances with several methods and seeds. A rerun does only what is missing."""
     import changeover
@@ -96,7 +98,7 @@ def batch(
     else:
         print_table(tables.SUMMARY_HEADINGS, map(tables.summary_cells, result.summary))
         tables.print_some("Notes", tables.summary_notes(result.summary))
-        tables.print_some("Errors", [tables.describe_failed_run(row) for row in errors])
+        tables.print_some("Errors", tables.describe_failed_runs(errors))
         tables.print_some("Conflicts with known.csv", [tables.describe_flag(row) for row in conflicts])
         print(f"\nWrote results.csv, summary.csv and report.html in {output}")
     if len(errors) == len(result.rows):

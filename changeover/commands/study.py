@@ -35,6 +35,7 @@ def study(
 ) -> None:
     """Measure on random instances how often, and by how much, each list rule misses the optimum."""
     import changeover
+    from changeover.reports.wording import count
 
     grid = {
         name: _numbers(flag, texts)
@@ -56,8 +57,8 @@ def study(
             workers=workers,
             scheduler=scheduler,
         )
-    found = len({row.counterexample for row in result.rows} - {None})
-    written = f"results.csv, summary.csv, effects.csv, cells.csv, study.png and {found} counterexample(s)"
+    found = count(len({row.counterexample for row in result.rows} - {None}), "counterexample")
+    written = f"results.csv, summary.csv, effects.csv, cells.csv, study.png and {found}"
     report_verdicts(result, written, as_json)
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from changeover.formats.files import write_atomically
 from changeover.reports import batch_charts as charts
 from changeover.reports import batch_tables as tables
-from changeover.reports.wording import visible
+from changeover.reports.wording import count, visible
 
 if TYPE_CHECKING:
     from changeover.experiments.batch.summary import MethodSummary, RunRow
@@ -34,7 +34,7 @@ def write_report(
     path: Path, title: str, rows: Sequence["RunRow"], summary: Sequence["MethodSummary"]
 ) -> None:
     title = escape(f"Batch: {visible(title)}")
-    errors = [tables.describe_failed_run(row) for row in rows if row.error is not None]
+    errors = tables.describe_failed_runs(rows)
     suspects = _list("Conflicts with known.csv", [tables.describe_flag(row) for row in rows if row.suspect])
     parts = [
         '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
@@ -59,9 +59,10 @@ def _settings(rows: Sequence["RunRow"]) -> str:
     limits = sorted({"none" if row.time_limit is None else f"{row.time_limit:g} s" for row in rows})
     versions = sorted({row.version for row in rows if row.version})
     return (
-        f"{len(rows)} run(s) on {len({row.instance for row in rows})} file(s) "
-        f"with {len({row.seed for row in rows})} seed(s). Time limit {' or '.join(limits)}, "
-        f"{rows[0].threads} thread(s) a run." + (f" Changeover {', '.join(versions)}." if versions else "")
+        f"{count(len(rows), 'run')} on {count(len({row.instance for row in rows}), 'file')} "
+        f"with {count(len({row.seed for row in rows}), 'seed')}. Time limit {' or '.join(limits)}, "
+        f"{count(rows[0].threads, 'thread')} a run."
+        + (f" Changeover {', '.join(versions)}." if versions else "")
     )
 
 
@@ -117,5 +118,5 @@ def _list(title: str, lines: list[str]) -> str:
     return f"<h2>{title} ({len(lines)})</h2><ul>{items}</ul>{_rest(len(lines))}" if lines else ""
 
 
-def _rest(count: int) -> str:
-    return f"<p>{count - _MOST_LISTED} more are in results.csv.</p>" if count > _MOST_LISTED else ""
+def _rest(total: int) -> str:
+    return f"<p>{total - _MOST_LISTED} more are in results.csv.</p>" if total > _MOST_LISTED else ""

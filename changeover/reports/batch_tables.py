@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from changeover.formats.files import replacing
 from changeover.reports.terminal import printable
+from changeover.reports.wording import count
 
 if TYPE_CHECKING:
     from changeover.experiments.batch.summary import MethodSummary, RunRow
@@ -55,7 +56,7 @@ def summary_cells(line: "MethodSummary") -> list[str]:
 
 def summary_notes(summary: Sequence["MethodSummary"]) -> list[str]:
     return [
-        f"{line.method}: {line.missed_zero} run(s) missed a best known value of 0, and have no relative gap."
+        f"{line.method}: the gaps leave out {count(line.missed_zero, 'run')} above a best known value of 0."
         for line in summary
         if line.missed_zero
     ]
@@ -63,7 +64,7 @@ def summary_notes(summary: Sequence["MethodSummary"]) -> list[str]:
 
 def describe_flag(row: "RunRow") -> str:
     return (
-        f"{row.instance} ({row.method}, seed {row.seed}): {row.flag}: {row.status}, "
+        f"{row.instance} ({row.method}; seed {row.seed}): {row.flag}: {row.status}, "
         f"objective {number(row.objective)}, bound {number(row.lower_bound)}, known {number(row.best_known)}"
     )
 
@@ -73,8 +74,18 @@ def describe_error(instance: str, error: str, context: str = "") -> str:
     return f"{instance}{context}: {cause}"
 
 
-def describe_failed_run(row: "RunRow") -> str:
-    return describe_error(row.instance, row.error or "", f" ({row.method}, seed {row.seed})")
+def describe_failed_runs(rows: Iterable["RunRow"]) -> list[str]:
+    """A line per instance and cause, so that one bad file does not hide the others."""
+    groups: dict[tuple[str, str], list[RunRow]] = {}
+    for row in rows:
+        if row.error is not None:
+            groups.setdefault((row.instance, row.error), []).append(row)
+    lines = []
+    for (instance, error), runs in groups.items():
+        methods = ", ".join(dict.fromkeys(run.method for run in runs))
+        which = f"seed {runs[0].seed}" if len(runs) == 1 else count(len(runs), "run")
+        lines.append(describe_error(instance, error, f" ({methods}; {which})"))
+    return lines
 
 
 def print_some(title: str, lines: Sequence[str]) -> None:

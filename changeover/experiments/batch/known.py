@@ -1,6 +1,7 @@
 """known.csv: the best known values of a folder's instances."""
 
 import posixpath
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -62,7 +63,12 @@ def _table(path: Path) -> Table:
     def is_complete(table: Table) -> bool:
         return "file" in table.columns and bool({"value", "machines"} & table.columns.keys())
 
-    for sheet in read_sheets(path):
+    try:
+        sheets = read_sheets(path)
+    except InputError as error:
+        # A batch has no option to offer here.
+        raise InputError(re.sub(r",? or name \w+ encoding with --encoding.*", "", str(error))) from None
+    for sheet in sheets:
         if table := find_table(sheet, _FIELDS, is_complete):
             return table
     raise InputError(

@@ -9,9 +9,11 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from changeover.experiments.batch.task import content_hash
-from changeover.solver import load_method
+from changeover.problem.instance import Instance
+from changeover.solver import solve
 
 _MOST_WAIT_SECONDS = 600
+_TOY = {"machines": 1, "jobs": [{"id": "1", "duration": 1}], "start_order": ["1"]}
 
 
 @cache
@@ -43,4 +45,5 @@ def _load(method: str) -> None:
 
         load_kernels(search.prepare)
     else:
-        load_method(method)
+        # Imports that wait for a first solve would otherwise come out of the first run's time limit.
+        solve(Instance.model_validate(_TOY), method, time_limit=1, threads=1)

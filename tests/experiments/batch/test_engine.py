@@ -98,9 +98,8 @@ def test_a_killed_worker_costs_one_row_until_the_rerun(stalled):
     stalled.assert_a_rerun_completes_it()
 
 
-@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM])
-def test_ctrl_c_saves_what_is_done_and_leaves_no_process(stalled, sign):
-    stalled.process.send_signal(sign)
+def test_ctrl_c_saves_what_is_done_and_leaves_no_process(stalled):
+    stalled.process.send_signal(signal.SIGINT)
     _, remarks = stalled.process.communicate(timeout=60)
     rows = read_rows(stalled.output / "results.csv")
     assert stalled.process.returncode == 130

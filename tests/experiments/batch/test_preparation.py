@@ -8,7 +8,7 @@ from changeover.experiments.batch import preparation
 def test_one_worker_compiles_and_the_others_wait_for_its_cache(tmp_path, monkeypatch):
     cache, compiled, loaded = set(), [], []
 
-    def load_method(method):
+    def load(method):
         if method == "broken":
             raise ImportError(method)
         if method not in cache:
@@ -17,7 +17,7 @@ def test_one_worker_compiles_and_the_others_wait_for_its_cache(tmp_path, monkeyp
             cache.add(method)
         loaded.append(method)
 
-    monkeypatch.setattr(preparation, "load_method", load_method)
+    monkeypatch.setattr(preparation, "_load", load)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     methods = ("auto", "broken", "search")
     workers = [threading.Thread(target=preparation.prepare.__wrapped__, args=[methods]) for _ in range(4)]
