@@ -2,7 +2,7 @@
 
     python benchmarks/batch.py [--only speedup|overhead] [--scale 0.1]
 
-It takes about six minutes, and needs two idle cores. Memory is read with `resource`, so not on Windows.
+It takes about six minutes, and needs two idle cores, the extra `dev`, and Linux or macOS.
 """
 
 import argparse
@@ -11,7 +11,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 import changeover
 
@@ -25,7 +28,6 @@ unit = 2**20 if sys.platform == "darwin" else 2**10
 print(json.dumps({
     "solving": sum(row.runtime for row in result.rows),
     "main_mb": own.ru_maxrss / unit,
-    "worker_mb": workers.ru_maxrss / unit,
     "cpu": sum(usage.ru_utime + usage.ru_stime for usage in (own, workers)),
 }))
 """
@@ -43,8 +45,24 @@ def measure(folder: Path, **options: object) -> dict[str, float]:
     with tempfile.TemporaryDirectory(dir=folder.parent) as output:
         command = [sys.executable, "-P", "-c", _MEASURED, str(folder), output, json.dumps(options)]
         started = time.perf_counter()
-        printed = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
-        return {**json.loads(printed), "wall": time.perf_counter() - started}
+        with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+            worker_mb = peak_of_workers(process)
+            wall = time.perf_counter() - started
+            if process.returncode:
+                sys.exit("the batch failed")
+            return {**json.load(process.stdout), "wall": wall, "worker_mb": worker_mb}
+
+
+def peak_of_workers(process: subprocess.Popen) -> float:
+    """Sampled until the batch ends, since the system's own peak for a child includes its parent's size."""
+    main, peak = psutil.Process(process.pid), 0
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            workers = [child for child in main.children() if child.cmdline() != main.cmdline()]
+            peak = max([peak, *(worker.memory_info().rss for worker in workers)])
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(0.2)
+    return peak / 2**20
 
 
 def iterations_for_a_second() -> int:

@@ -63,8 +63,6 @@ def batch(
     The other options are those of `solve`; each goes to the methods that honour it.
     Ctrl-C raises KeyboardInterrupt, once all finished runs are saved and the workers are gone.
     """
-    from changeover.reports.batch_page import write_report
-
     folder, output = Path(folder), Path(output)
     options = {
         "iterations": iterations,
@@ -84,6 +82,9 @@ def batch(
         engine = Engine(store, tasks, partial(_to_row, catalogue), partial(_publish, output))
         rows = with_gaps(engine.run(execution, outdated=[_REPORT]))
         summary = summarise(rows)
+        # Only now, so that neither a refusal nor the first run waits for Matplotlib.
+        from changeover.reports.batch_page import write_report
+
         write_report(output / _REPORT, folder.resolve().name, rows, summary)
     return BatchResult(output, rows, summary, engine.reused)
 
