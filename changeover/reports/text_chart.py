@@ -81,7 +81,7 @@ class TextChart:
 
     def _strip(self, lane: Lane, span: int) -> Text:
         strip, shade = Text(), 0
-        is_crowded = len(lane.bars) * 2 > span
+        is_crowded = len(lane.bars) > span
         for content, run in groupby(_contents(lane, span, self.timeline.end)):
             size = len(list(run))
             if content is None:

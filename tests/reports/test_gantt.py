@@ -1,0 +1,76 @@
+from xml.etree import ElementTree
+
+import pytest
+from matplotlib.figure import Figure
+
+import changeover
+from tests.reports.samples import AWKWARD_NAMES, crowd, named, no_result, robot, week
+
+
+def parts(instance, result):
+    ax = Figure().add_subplot()
+    assert changeover.plot(instance, result, ax=ax) is ax
+    return {artist.get_gid(): artist for artist in ax.get_children()}
+
+
+def spans(collection):
+    return [
+        pytest.approx((path.vertices[:, 0].min(), path.vertices[:, 0].max()))
+        for path in collection.get_paths()
+    ]
+
+
+def svg_texts(instance, result, folder):
+    changeover.save(instance, result, folder / "chart.svg")
+    return [node.text for node in ElementTree.parse(folder / "chart.svg").findall(".//{*}text")]
+
+
+def test_everything_is_drawn_in_the_users_unit():
+    drawn = parts(*week())
+    assert spans(drawn["jobs"]) == [(1 / 3, 4 / 3), (2, 4), (4, 17 / 3)]
+    assert spans(drawn["setups"]) == [(0, 1 / 3), (4 / 3, 2), (11 / 3, 4)]
+    assert drawn["setups"].get_hatch()
+    a, b, c = map(tuple, drawn["jobs"].get_facecolors())
+    assert a == c != b
+    assert list(drawn["late"].get_xdata()) == [3] and drawn["bound"].get_xdata()[0] == 5
+    assert [round(y) for y in drawn["critical-path"].get_ydata()] == [0, 0, 0, 0, 1, 1]
+
+
+def test_bound_of_another_objective_is_no_point_in_time():
+    assert "bound" not in parts(*week(objective="weighted_completion"))
+
+
+def test_loaded_and_empty_moves_differ():
+    drawn = parts(*robot())
+    assert spans(drawn["loaded-moves"]) == [(0, 2), (8, 10)]
+    assert spans(drawn["empty-moves"]) == [(2, 5)] and spans(drawn["setups"]) == []
+
+
+def test_plot_makes_its_own_figure():
+    from matplotlib import pyplot
+
+    pyplot.switch_backend("agg")
+    ax = changeover.plot(*week())
+    assert ax.figure is pyplot.gcf() and "makespan 5:40 hours" in ax.get_title("left")
+    pyplot.close(ax.figure)
+
+
+def test_names_are_shown_as_typed_on_bars_and_in_the_legend(tmp_path):
+    names = [*AWKWARD_NAMES, r"$\frac$", "日本"]
+    texts = svg_texts(*named(names), tmp_path)
+    assert all(texts.count(name) >= 2 for name in names)
+
+
+def test_all_of_500_jobs_are_labelled(tmp_path):
+    instance, result = crowd(500, 2)
+    assert {job.id for job in instance.jobs} <= set(svg_texts(instance, result, tmp_path))
+
+
+def test_chart_without_a_schedule_says_why(tmp_path):
+    assert "No schedule meets all the rules." in svg_texts(week()[0], no_result("infeasible"), tmp_path)
+
+
+@pytest.mark.parametrize(("name", "mark"), [("a.PNG", b"\x89PNG"), ("a.pdf", b"%PDF")])
+def test_picture_formats(tmp_path, name, mark):
+    changeover.save(*week(), tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(mark)

@@ -1,0 +1,97 @@
+import io
+import logging
+import sys
+import time
+
+import pytest
+from rich.cells import cell_len
+
+from changeover.problem.result import Progress
+from changeover.reports import terminal
+from tests.reports.samples import AWKWARD_NAMES, crowd, named, no_result, robot, week
+
+
+@pytest.fixture
+def printed(monkeypatch):
+    def run(function, *arguments, columns=80, encoding="utf-8"):
+        stream = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
+        with monkeypatch.context() as patch:
+            patch.delenv("FORCE_COLOR", raising=False)
+            patch.setenv("COLUMNS", str(columns))
+            patch.setattr(sys, "stdout", stream)
+            function(*arguments)
+        return stream.buffer.getvalue().decode(encoding)
+
+    return run
+
+
+def test_summary_is_in_the_users_unit(printed):
+    text = " ".join(printed(terminal.print_result, *week()).split())
+    for fact in ("Status feasible", "makespan 5:40 hours", "bound 5 hours", "Gap 11.76%", "Late jobs 1 of 2"):
+        assert fact in text
+    assert "2027-03-04 06:00 to 2027-03-04 11:40" in text and "\x1b" not in text
+
+
+def test_chart_is_to_scale(printed):
+    lines = printed(terminal.print_result, *week(), columns=40, encoding="ascii").splitlines()
+    assert "L1    //##A###////!!!!!B!!!!!!.........." in lines
+    assert "L2    ......................//####C#####" in lines
+
+
+def test_loaded_and_empty_moves_differ(printed):
+    assert "R   >>>>~~~~~~......>>>>" in printed(
+        terminal.print_result, *robot(), columns=24, encoding="ascii"
+    )
+
+
+@pytest.mark.parametrize(("jobs", "machines", "columns"), [(4, 2, 20), (5000, 8, 80), (300, 100, 45)])
+def test_chart_fits_the_terminal(printed, jobs, machines, columns):
+    chart = (
+        printed(terminal.print_result, *crowd(jobs, machines), columns=columns).split("\n\n")[1].splitlines()
+    )
+    assert max(map(cell_len, chart)) <= columns
+    assert sum(line.startswith("M") for line in chart) == min(machines, 24)
+
+
+def test_names_are_shown_as_typed(printed):
+    text = printed(terminal.print_result, *named(), columns=160)
+    assert all(name in text for name in AWKWARD_NAMES)
+
+
+def test_controls_and_what_the_stream_lacks_are_escaped(printed):
+    text = printed(terminal.print_result, *named(["é", "a\x1b[2J", ":smile:"]), encoding="ascii")
+    assert "\\xe9" in text and "a\\x1b[2J" in text and ":smile:" in text
+
+
+@pytest.mark.parametrize(
+    ("status", "remark"), [("infeasible", "No schedule meets"), ("unknown", "longer time")]
+)
+def test_result_without_a_schedule(printed, status, remark):
+    text = printed(terminal.print_result, week()[0], no_result(status, notes=["[b]mind[/b]"]))
+    assert status in text and remark in text and "[b]mind[/b]" in text
+
+
+def test_table_is_literal_and_keeps_rows_whole_in_a_pipe(printed):
+    rows = [["[red]", 5], ["x" * 100, None], ["y", 123]]
+    lines = printed(terminal.print_table, ["name", "n"], rows, encoding="ascii").splitlines()
+    assert lines[2].startswith("[red]") and lines[2].endswith("  5") and "x" * 100 in lines[3]
+
+
+def test_no_progress_without_a_terminal(capsys):
+    with terminal.live_progress(week()[0]) as on_progress:
+        assert on_progress is None
+    assert capsys.readouterr() == ("", "")
+
+
+def test_progress_is_drawn_in_place_and_cleared(monkeypatch):
+    stream = io.StringIO()
+    stream.isatty = lambda: True
+    monkeypatch.setattr(sys, "stderr", stream)
+    with terminal.live_progress(week()[0]) as on_progress:
+        on_progress(Progress(time=1, objective=12, lower_bound=9))
+        deadline = time.monotonic() + 30
+        while "best 4" not in stream.getvalue() and time.monotonic() < deadline:
+            time.sleep(0.02)
+    assert "best 4  bound 3  gap 25.00%" in stream.getvalue()
+    assert "\n" not in stream.getvalue() and stream.getvalue().split("\r")[-2].isspace()
+    assert not logging.getLogger("changeover").handlers
