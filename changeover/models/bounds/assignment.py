@@ -20,12 +20,20 @@ def prepare() -> None:
     least_assignment(np.zeros((1, 1), np.int64), lambda: False)
 
 
-def improve(run: Run) -> None:
-    bound = assignment_bound(run.arrays, lambda: run.done)
-    if bound is not None and bound >= IMPOSSIBLE and run.arrays.objective in (MAKESPAN, TOTAL_SETUP):
+def improve(run: Run, share: float = 1.0) -> None:
+    """Raise the run's bound, in about `share` of the time that remains."""
+    if run.done:
+        return
+    deadline = run.elapsed + share * run.remaining
+    bound = assignment_bound(run.arrays, lambda: run.done or run.elapsed > deadline)
+    if proves_infeasible(run.arrays, bound):
         run.prove_best()
     elif bound is not None:
         run.raise_bound(bound)
+
+
+def proves_infeasible(arrays: Arrays, bound: int | None) -> bool:
+    return bound is not None and bound >= IMPOSSIBLE and arrays.objective in (MAKESPAN, TOTAL_SETUP)
 
 
 def assignment_bound(arrays: Arrays, give_up: Callable[[], bool] = lambda: False) -> int | None:
@@ -56,7 +64,7 @@ def _routing_costs(arrays: Arrays, table: Transitions) -> Ints:
 
 
 def _lateness_by_rank(arrays: Arrays) -> Ints:
-    """[job, rank]: the job that ends k-th does so after its own work and that of the k - 1 shortest others."""
+    """[job, rank]: the job that ends k-th does so after its own work and the k - 1 shortest others."""
     spans, machines = least_spans(arrays), len(arrays.table)
     ordered = np.sort(spans)
     work = np.cumsum(ordered) + np.maximum(spans[:, None] - ordered, 0)
@@ -65,7 +73,7 @@ def _lateness_by_rank(arrays: Arrays) -> Ints:
 
 
 def least_assignment(costs: Ints, give_up: Callable[[], bool]) -> int:
-    """The least total of non-negative costs. If it gives up, the least for the rows so far, which is lower."""
+    """The least total of non-negative costs. If it gives up, a lower one: that of the rows so far."""
     size = len(costs)
     row_price, column_price, slack, parent = (np.zeros(size + 1, np.int64) for _ in range(4))
     owner, reached = np.full(size + 1, -1, np.int64), np.zeros(size + 1, np.bool_)

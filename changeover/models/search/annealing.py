@@ -24,9 +24,10 @@ from changeover.models.search.state import (
     Style,
     Weights,
     copy_machine,
+    new_plan,
     uniform,
 )
-from changeover.problem.arrays import Ints
+from changeover.problem.arrays import NEVER, Ints
 
 
 class Walk(NamedTuple):
@@ -38,7 +39,13 @@ class Walk(NamedTuple):
     best_value: Ints  # as `value_of` gives it
     target: Ints  # one number: the makespan to beat
     rises: Floats  # by how much the latest worse trials were worse
-    tally: Ints  # [worse trials, accepted trials, exact]
+    rises_seen: Ints  # one number
+
+
+def new_walk(problem: Problem) -> Walk:
+    plans = [new_plan(problem) for _ in range(3)]
+    target, seen = np.zeros(1, np.int64), np.zeros(1, np.int64)
+    return Walk(plans[0], plans[1], plans[2], np.full(3, NEVER), target, np.zeros(512), seen)
 
 
 @kernel
@@ -63,7 +70,6 @@ def anneal(
                 _note_rise(walk, rise)
                 _undo(walk, move, False)
                 continue
-        walk.tally[2] += 1
         accepted = time_forward(problem, trial, move)
         if accepted:
             new_cost = cost_of(trial, weights, walk.target[0])
@@ -74,7 +80,6 @@ def anneal(
             for machine in range(machines):
                 copy_machine(trial, walk.current, machine)
             cost = cost_of(trial, weights, walk.target[0])
-            walk.tally[1] += 1
         _undo(walk, move, not accepted)
 
 
@@ -87,7 +92,7 @@ def _propose(problem: Problem, walk: Walk, move: Move, style: Style, weights: We
     if swapped:
         swap_tails(problem, trial, move, weights, target, seed)
     if not swapped or uniform(move.random) < 0.5:
-        remove_strings(problem, trial, move, style, seed)
+        remove_strings(problem, trial, move, style, target, seed)
     if not recreate(problem, trial, move, style, weights, target):
         return False
     changed = False
@@ -122,8 +127,8 @@ def _undo(walk: Walk, move: Move, everywhere: bool) -> None:
 @subkernel
 def _note_rise(walk: Walk, rise: float) -> None:
     if rise > 0:
-        walk.rises[walk.tally[0] % len(walk.rises)] = rise
-        walk.tally[0] += 1
+        walk.rises[walk.rises_seen[0] % len(walk.rises)] = rise
+        walk.rises_seen[0] += 1
 
 
 @subkernel

@@ -3,7 +3,7 @@
 import numpy as np
 
 from changeover.models.jit import subkernel
-from changeover.models.search.evaluation import refresh_machine
+from changeover.models.search.evaluation import ready_time, refresh_machine, rest_by_arcs
 from changeover.models.search.state import (
     BLOCKS,
     FINISH,
@@ -19,6 +19,7 @@ from changeover.models.search.state import (
     touch,
     uniform,
 )
+from changeover.problem.arrays import FORBIDDEN, NEVER
 
 
 @subkernel
@@ -50,26 +51,76 @@ def pick_job(plan: Plan, move: Move, style: Style) -> int:
 
 
 @subkernel
-def remove_strings(problem: Problem, plan: Plan, move: Move, style: Style, seed: int) -> None:
-    """Remove a string around `seed`, and a few more at the same time, at related jobs or anywhere."""
-    random, rank = move.random, plan.rank[seed]
+def remove_strings(problem: Problem, plan: Plan, move: Move, style: Style, target: int, seed: int) -> None:
+    """Remove a string around `seed`, and a few more where their holes may be of use to each other."""
+    random, rank, lead = move.random, plan.rank[seed], seed
     for string in range(1 + below(random, style.strings)):
         length, together = 1 + below(random, style.string_length), style.keep_together
-        if string and uniform(random) < style.near_in_time:
-            machine = below(random, len(plan.length))
-            position = _position_at(plan, machine, rank)
-        else:
-            job = _related_job(problem, move, seed) if string else seed
-            machine = plan.machine[job]
-            if machine < 0:
-                continue
-            position = _position_at(plan, machine, plan.rank[job])
-            if string == 0 and uniform(random) < style.long_block:
-                length, together = 1 + below(random, plan.length[machine] // 2 + 1), 1.0
-        length = min(length, plan.length[machine], MOST_REMOVED - move.counts[REMOVED])
-        first = max(0, min(position - below(random, length), plan.length[machine] - length))
+        job, shift = seed, below(random, length)
+        if string and uniform(random) < style.linked:
+            job, shift = _inviting_job(problem, plan, move, style, target, lead), -1
+        elif string:
+            job = -1 if uniform(random) < style.near_in_time else _related_job(problem, move, seed)
+        machine = below(random, len(plan.length)) if job < 0 else plan.machine[job]
+        if machine < 0 or plan.length[machine] == 0:
+            continue
+        first = _position_at(plan, machine, rank if job < 0 else plan.rank[job]) - shift
+        first = max(0, min(first, plan.length[machine] - 1))
+        if uniform(random) < style.whole_batch:
+            first, length = _batch_at(problem, plan, machine, first)
+            together = 1.0 if uniform(random) < 0.7 else 0.0
+        elif string == 0 and uniform(random) < style.long_block:
+            length, together = _cheap_gap(problem, plan, move, machine, first), 1.0
+        length = min(length, plan.length[machine] - first, MOST_REMOVED - move.counts[REMOVED])
         if length:
+            lead = plan.jobs[machine, first]
             _remove(problem, plan, move, machine, first, length, together)
+
+
+@subkernel
+def _inviting_job(problem: Problem, plan: Plan, move: Move, style: Style, target: int, lead: int) -> int:
+    """Of some random jobs, the one that the removed `lead` could best follow."""
+    earliest, latest = ready_time(problem, plan, lead), target - rest_by_arcs(problem, plan, lead)
+    best, best_price = -1, NEVER
+    for _ in range(style.suitors):
+        job = below(move.random, len(plan.start))
+        machine = plan.machine[job]
+        if machine >= 0 and problem.duration[lead, machine] != FORBIDDEN:
+            setup = problem.setup_into[problem.table[machine], problem.family[lead], problem.family[job]]
+            start = plan.start[job] + plan.span[job] + setup
+            price = problem.duration[lead, machine] + setup
+            if len(problem.before.job):
+                price += max(0, earliest - start, start - latest)
+            if price < best_price:
+                best, best_price = job, price
+    return best
+
+
+@subkernel
+def _batch_at(problem: Problem, plan: Plan, machine: int, position: int) -> tuple[int, int]:
+    """The first position and the length of the run of one family around a position."""
+    jobs, first, stop = plan.jobs[machine], position, position + 1
+    family = problem.family[jobs[position]]
+    while first and problem.family[jobs[first - 1]] == family:
+        first -= 1
+    while stop < plan.length[machine] and problem.family[jobs[stop]] == family:
+        stop += 1
+    return first, stop - first
+
+
+@subkernel
+def _cheap_gap(problem: Problem, plan: Plan, move: Move, machine: int, first: int) -> int:
+    """A length for the string at `first` such that the gap it leaves closes with little setup."""
+    reach = min(plan.length[machine] - first, 2 + below(move.random, min(MOST_REMOVED, plan.length[machine])))
+    best, best_price = 1, NEVER
+    for length in range(1, reach + 1):
+        price, behind = 0, first + length
+        if behind < plan.length[machine]:
+            price = setup_before(problem, plan, machine, first, plan.jobs[machine, behind])
+            price -= plan.paid[machine, behind]
+        if price < best_price and uniform(move.random) < 0.5:
+            best, best_price = length, price
+    return best
 
 
 @subkernel

@@ -99,13 +99,16 @@ class Style(NamedTuple):
     strings: int  # the most strings in a ruin
     string_length: int
     keep_together: float  # the chance that two removed neighbours stay in one block
-    near_in_time: float  # the chance that a further string lies at the same time as the first
-    tail_swap: float
+    linked: float  # the chance that a further string makes room for the one before it ...
+    suitors: int  # ... at the best of this many places
+    near_in_time: float  # or else that it lies at the same time as the first
+    whole_batch: float  # the chance that a string is a run of one family
     long_block: float  # the chance of moving one long block
-    critical: float  # the chance that a ruin begins on the critical path
+    tail_swap: float
+    critical: float  # the chance that a ruin begins on the machine that finishes last
     blink: float  # the chance of overlooking a position
-    timed: bool  # False where no job can ever wait, so that times need no update
-    margin: float
+    timed: bool  # False where the cost needs no times
+    margin: float  # in temperatures: how much too high the estimate of a move's cost may be
 
 
 def to_problem(arrays: Arrays) -> Problem:

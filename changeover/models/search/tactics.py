@@ -1,0 +1,97 @@
+"""Which moves and which costs suit an instance. The numbers were tuned on generated instances."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from changeover.models.search.state import Style, Weights
+from changeover.problem.arrays import FORBIDDEN, MAKESPAN, TOTAL_SETUP, Arrays
+
+
+class Tactics(NamedTuple):
+    """Over a cooling cycle the weights go from `opening` to `closing`.
+
+    Temperatures are shares of the typical rise in cost that a move brings.
+    """
+
+    style: Style
+    opening: Weights
+    closing: Weights
+    hot: float = 0.5  # where a cycle starts if it has all the steps it can use ...
+    patience: float = 100.0  # ... which is this many times the jobs squared
+    haste: float = 0.5  # with a share x of those steps, it starts at hot * x ** haste
+    cold: float = 0.06  # where it ends at the warmest
+    construction: float = 0.2  # the share of the effort that goes to beam search
+
+
+_STYLE = Style(
+    strings=3,
+    string_length=4,
+    keep_together=0.3,
+    linked=0.5,
+    suitors=16,
+    near_in_time=0.7,
+    whole_batch=0.0,
+    long_block=0.0,
+    tail_swap=0.2,
+    critical=0.2,
+    blink=0.02,
+    timed=True,
+    margin=4.0,
+)
+_NOTHING = Weights(setup=0.0, busy=0.0, excess=0.0, peak=0.0, late=0.0, path=0.0)
+
+
+def choose_tactics(arrays: Arrays) -> Tactics:
+    style, machines = _style(arrays), len(arrays.table)
+    if arrays.objective == TOTAL_SETUP or (arrays.objective == MAKESPAN and _never_waits(arrays)):
+        weights = _NOTHING._replace(setup=1.0)
+        return Tactics(style._replace(timed=False, margin=0.0, critical=0.0), weights, weights)
+    if arrays.objective != MAKESPAN:
+        thrift = 0.1 * float(arrays.weight.mean())
+        opening = _NOTHING._replace(late=1.0, setup=thrift, busy=thrift)
+        closing = opening._replace(setup=0.1 * thrift, busy=0.1 * thrift)
+        return Tactics(style._replace(critical=0.0, linked=0.0), opening, closing, construction=0.05)
+    if _durations_differ(arrays) and not len(arrays.before.job):
+        weights = Weights(setup=1.0, busy=1.0, excess=3.0, peak=0.0, late=0.0, path=3.0)
+        style = style._replace(critical=0.5, blink=0.1, keep_together=0.4)
+        return Tactics(style, weights, weights, hot=0.3, haste=0.15, construction=0.02)
+    closing = Weights(setup=1.0, busy=1.0, excess=1.5, peak=0.5 * machines, late=0.0, path=4.0)
+    # Batches regroup only while an uneven load costs little.
+    opening = closing._replace(excess=0.3, peak=0.05 * machines, path=0.7) if style.whole_batch else closing
+    return Tactics(style, opening, closing)
+
+
+def tie_tactics(arrays: Arrays) -> Tactics:
+    """Shorten the makespan, while any rise in the objective outweighs all that could be gained."""
+    steep = 1e3 * float(max(1, arrays.shortest.max()))
+    weights = Weights(setup=1.0, busy=1.0, excess=1.5, peak=0.5 * len(arrays.table), late=steep, path=2.0)
+    if arrays.objective == TOTAL_SETUP:
+        weights = weights._replace(setup=steep, late=0.0)
+    return Tactics(_style(arrays)._replace(critical=0.5), weights, weights)
+
+
+def _style(arrays: Arrays) -> Style:
+    count, machines = arrays.duration.shape
+    has_batches = 1 < arrays.setup.shape[1] < 0.7 * count
+    return _STYLE._replace(
+        whole_batch=0.25 if has_batches else 0.0,
+        long_block=0.5 if machines == 1 else 0.1,
+        tail_swap=_STYLE.tail_swap if len(np.unique(arrays.group)) < machines else 0.0,
+        # Without arcs between machines the estimates are exact.
+        margin=_STYLE.margin if len(arrays.before.job) and machines > 1 else 0.0,
+    )
+
+
+def _never_waits(arrays: Arrays) -> bool:
+    """Whether the makespan is just the sum of durations and setups."""
+    return len(arrays.table) == 1 and not (
+        arrays.release.any() or arrays.tail.any() or arrays.before.lag.any()
+    )
+
+
+def _durations_differ(arrays: Arrays) -> bool:
+    """Whether the choice of machine changes a job's duration by half or more, on average."""
+    allowed = arrays.duration != FORBIDDEN
+    typical = (arrays.duration * allowed).sum(axis=1) / allowed.sum(axis=1)
+    return bool(typical.sum() > 1.5 * arrays.shortest.sum())
