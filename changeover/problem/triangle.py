@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from changeover.problem.arrays import FORBIDDEN, NEVER, Arrays, Ints, to_arrays
+from changeover.problem.arrays import FORBIDDEN, Arrays, Ints, to_arrays
 from changeover.problem.instance import Instance
 
 
@@ -35,27 +35,40 @@ def _violation(instance: Instance, with_duration: bool) -> Triple | None:
         jobs = _representatives(arrays, machine)
         families = arrays.family[jobs]
         setup = arrays.setup[arrays.table[machine]][np.ix_(families, families)].astype(np.int64)
-        setup[setup == FORBIDDEN] = NEVER
-        np.fill_diagonal(setup, 0)
-        # A detour can only undercut the longest setup out of its first job.
-        longest = setup.max(axis=1, initial=0)
-        np.fill_diagonal(setup, NEVER)
-        for middle, job in enumerate(jobs.tolist()):
-            lead = setup[:, middle] + with_duration * arrays.duration[job, machine]
-            firsts = np.flatnonzero(lead + setup[middle].min() < longest)
-            shorter = lead[firsts, None] + setup[middle] < setup[firsts]
-            shorter[np.arange(len(firsts)), firsts] = False
-            if shorter.any():
-                row, last = divmod(int(shorter.argmax()), len(jobs))
-                first, direct = firsts[row], int(setup[firsts[row], last])
-                return Triple(
-                    instance.jobs[jobs[first]].id,
-                    instance.jobs[job].id,
-                    instance.jobs[jobs[last]].id,
-                    instance.machine_names[machine],
-                    None if direct == NEVER else direct,
-                    int(lead[first] + setup[middle, last]),
-                )
+        stays = arrays.duration[jobs, machine] * with_duration
+        if found := _shortcut(setup, stays):
+            first, middle, last = found
+            return Triple(
+                instance.jobs[jobs[first]].id,
+                instance.jobs[jobs[middle]].id,
+                instance.jobs[jobs[last]].id,
+                instance.machine_names[machine],
+                None if setup[first, last] == FORBIDDEN else int(setup[first, last]),
+                int(setup[first, middle] + stays[middle] + setup[middle, last]),
+            )
+    return None
+
+
+def _shortcut(setup: Ints, stays: Ints) -> tuple[int, int, int] | None:
+    """The work is cubic, so it is done in the narrowest integers that hold every sum."""
+    longest = int(setup.max(initial=0))
+    never = 3 * longest + 1
+    narrow = np.min_scalar_type(3 * never)
+    legs, stays = (
+        np.where(setup == FORBIDDEN, never, setup).astype(narrow),
+        stays.clip(max=longest).astype(narrow),
+    )
+    direct = legs.copy()
+    np.fill_diagonal(legs, never)
+    np.fill_diagonal(direct, 0)
+    longest_out = direct.max(axis=1, initial=0)
+    for middle, stay in enumerate(stays):
+        lead = legs[:, middle] + stay
+        firsts = np.flatnonzero(lead + legs[middle].min() < longest_out)
+        shorter = lead[firsts, None] + legs[middle] < direct[firsts]
+        if shorter.any():
+            row, last = divmod(int(shorter.argmax()), len(legs))
+            return int(firsts[row]), middle, last
     return None
 
 

@@ -114,7 +114,7 @@ def test_past_the_memory_limit_it_returns_its_best(objective):
 
 
 def test_a_cut_pass_claims_no_more_than_is_true():
-    instance = with_start_order(generate(40, 7, precedences=0, max_setup=1000, seed=1))
+    instance = with_start_order(generate(100, 5, precedences=0, max_duration=100, max_setup=1000))
     cut, whole = solve(instance, "dp", memory_limit=1), solve(instance, "dp")
     assert (cut.status, whole.status) == ("feasible", "optimal")
     assert_claims_hold(cut, whole.objective)

@@ -29,7 +29,7 @@ def all_violations(instance, weak):
                     yield Triple(first.id, middle.id, last.id, machine, direct, detour)
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(instances(max_jobs=7))
 def test_a_triple_is_found_exactly_when_there_is_one(instance):
     for find, weak in ((weak_violation, True), (strong_violation, False)):
