@@ -28,6 +28,4 @@ def robots(
     schedule = read_plan(plan, job_shop.to_instance(shop), times_required=False).schedule
     problem = job_shop.robot_problem(shop, {} if schedule is None else schedule.sequences)
     formats.write(problem, output)
-    print(
-        f"{output}: {len(problem.jobs)} jobs on {len(problem.robots)} robots, {len(problem.precedences)} precedences"
-    )
+    print(f"{output}: {len(problem.jobs)} jobs on the robots, with {len(problem.precedences)} precedences")

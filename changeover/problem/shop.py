@@ -117,7 +117,7 @@ class ShopSchedule(Record):
 
     @property
     def makespan(self) -> int:
-        return max((entry.end for entry in (*self.operations, *self.moves)), default=0)
+        return max([entry.end for entry in self.operations] + [move.end for move in self.moves], default=0)
 
 
 def _names(shop: Shop) -> Iterator[str]:

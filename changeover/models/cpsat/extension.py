@@ -18,7 +18,7 @@ from changeover.solver import DEFAULT_TIME_LIMIT
 
 
 class Model(ExtensibleModel):
-    """Add constraints to `model`, a `CpModel`. `solver` holds the parameters, and the values after a solve."""
+    """Add constraints to `model`, a `CpModel`. `solver` holds parameters, and values after a solve."""
 
     _METHOD = "cpsat"
 

@@ -10,8 +10,8 @@ import pickle
 import signal
 import sys
 import threading
-import time
 import warnings
+from time import perf_counter, time
 from typing import Any
 
 # What most solvers take for optimal unless they are told otherwise.
@@ -22,22 +22,22 @@ def solve(name: str, model: Any, deadline: float, threads: int, gap: float) -> t
     """The values, the bound, and whether the search ran to its end."""
     import pulp
 
-    variables, problem = pulp.LpProblem.fromDataclass(model, objective_negate_for_max=False)
+    # PuLP 4 would otherwise negate the objective of a maximisation.
+    as_it_is = _accepted(pulp.LpProblem.fromDataclass, objective_negate_for_max=False)
+    variables, problem = pulp.LpProblem.fromDataclass(model, **as_it_is)
     # The solver's schedule is lost unless it has stopped and been read back by the deadline.
-    seconds = 0.85 * (deadline - time.time()) - 0.2
+    seconds = 0.85 * (deadline - time()) - 0.2
     if seconds <= 0:
         return None, -math.inf, False
-    options = {"threads": threads, "gapRel": 0.0, "gapAbs": gap}
-    accepted = inspect.signature(type(pulp.getSolver(name, msg=False))).parameters
-    options = {key: value for key, value in options.items() if key in accepted}
+    options = _accepted(type(pulp.getSolver(name, msg=False)), threads=threads, gapRel=0.0, gapAbs=gap)
     if math.isfinite(seconds):
         # Some solvers take whole seconds only.
         options["timeLimit"] = seconds = math.floor(seconds) or seconds
     solver = pulp.getSolver(name, msg=False, **options)
-    began = time.perf_counter()
+    began = perf_counter()
     report = problem.solve(solver)
     # A solver that ran into its limit may still say optimal or infeasible, so the clock has a veto.
-    in_time = time.perf_counter() - began < 0.9 * seconds
+    in_time = perf_counter() - began < 0.9 * seconds
     if hasattr(report, "has_solution"):
         found, status = report.has_solution, report.status.name
         optimal = status in ("Optimal", "GapLimit")
@@ -52,6 +52,10 @@ def solve(name: str, model: Any, deadline: float, threads: int, gap: float) -> t
         return values, -math.inf, False
     value = problem.objective.value() or 0.0
     return values, value - max(gap, 0 if "gapRel" in options else abs(value) * _USUAL_RELATIVE_GAP), True
+
+
+def _accepted(function: Any, **options: Any) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if key in inspect.signature(function).parameters}
 
 
 def _end_with_parent() -> None:

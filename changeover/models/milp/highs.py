@@ -42,9 +42,10 @@ def solve(problem: pulp.LpProblem, request: Request) -> Outcome:
             request.on_bound(bound)
         event.interrupt(request.over())
 
-    highs.cbMipImprovingSolution.subscribe(
-        lambda event: request.on_solution(named(event.data_out.mip_solution))
-    )
+    def report(event: Any) -> None:
+        request.on_solution(named(event.data_out.mip_solution))
+
+    highs.cbMipImprovingSolution.subscribe(report)
     highs.cbMipInterrupt.subscribe(poll)
     try:
         highs.run()
@@ -78,7 +79,8 @@ def _load(highs: highspy.Highs, problem: pulp.LpProblem, request: Request) -> di
     highs.changeObjectiveOffset(problem.objective.constant * problem.sense)
 
     rows = problem.constraints()
-    starts, indices, factors = [], [], []
+    indices: list[int] = []
+    starts, factors = [], []
     for number, row in enumerate(rows):
         if number % 256 == 0 and request.over():
             return None

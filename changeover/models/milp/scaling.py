@@ -25,7 +25,7 @@ class Scaled(NamedTuple):
 
 def scale_down(arrays: Arrays, caps: Caps, timed: bool) -> Scaled:
     windows = Network(arrays, caps)
-    times = [arrays.setup, arrays.initial]
+    times: list[np.ndarray] = [arrays.setup, arrays.initial]
     if arrays.objective == TOTAL_SETUP and not timed:
         reach = int(max(table.max() for table in times)) if caps.objective is None else caps.objective
     else:
@@ -42,7 +42,10 @@ def scale_down(arrays: Arrays, caps: Caps, timed: bool) -> Scaled:
         return np.minimum(values.astype(np.int64) // step, reach // step + 1).astype(values.dtype)
 
     smaller = arrays._replace(
-        **{name: down(getattr(arrays, name)) for name in ("duration", "shortest", "release", "tail")},
+        duration=down(arrays.duration),
+        shortest=down(arrays.shortest),
+        release=down(arrays.release),
+        tail=down(arrays.tail),
         setup=down(arrays.setup),
         initial=down(arrays.initial),
         due=np.where(arrays.due > reach, NEVER, -(-arrays.due // step)),

@@ -64,7 +64,8 @@ def _solve_in_child(name: str, problem: pulp.LpProblem, request: Request) -> Out
             start_new_session=True,
         ) as child,
     ):
-        assert child.stdin is not None and (output := child.stdout) is not None
+        output = child.stdout
+        assert child.stdin is not None and output is not None
         reader = threading.Thread(target=lambda: answers.append(output.read()), daemon=True)
         reader.start()
         # The child ends itself and its solver when its input closes, even if this process is killed.

@@ -40,7 +40,7 @@ def to_instance(shop: Shop) -> Instance:
         machines=[station for station in shop.stations if station in in_use] + robots,
         jobs=jobs,
         families=[*families, OPERATION],
-        setups=[[*row, 0] for row in [*setups, [0] * len(families)]],
+        setups=[*([*row, 0] for row in setups), [0] * (len(families) + 1)],
         initial_setups=[*initial, 0],
         precedences=[{"before": a.id, "after": b.id} for chain in chains for a, b in pairwise(chain)],
         objective=shop.objective,

@@ -1,0 +1,113 @@
+import subprocess
+import sys
+import threading
+
+from hypothesis import given
+from ortools.sat.python import cp_model
+
+import changeover
+from changeover import Instance
+from changeover.models import cpsat
+from changeover.models.cpsat import method
+from changeover.models.cpsat.formulation import Formulation
+from changeover.models.exact.network import Caps, Network
+from changeover.models.listing import first_schedule
+from changeover.models.run import Options, Run
+from changeover.problem.arrays import to_arrays
+from tests.support import PAPER_EXAMPLE, ROOT, instances, optimum
+
+
+def started(instance):
+    run = Run(instance, Options(time_limit=60))
+    first_schedule(run)
+    return run
+
+
+def kinds(instance):
+    """How many constraints of each global kind the model has."""
+    constraints = cpsat.build(instance).model.proto.constraints
+    names = ("routes", "circuit", "no_overlap", "cumulative")
+    counts = {name: sum(getattr(entry, f"has_{name}")() for entry in constraints) for name in names}
+    return {name: count for name, count in counts.items() if count}
+
+
+@given(instances(max_jobs=6) | instances(max_jobs=6, without=["setups", "initial"]))
+def test_the_warm_start_is_complete_and_feasible(instance):
+    run = started(instance)
+    if run.best is None:
+        return
+    network = Network(run.arrays, Caps(objective=run.best.objective))
+    for timed in {True, network.needs_times}:
+        formulation = Formulation(network, timed)
+        formulation.hint(run.best)
+        proto = formulation.model.proto
+        assert sorted(proto.solution_hint.vars) == list(range(len(proto.variables)))
+        solver = cp_model.CpSolver()
+        solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.num_workers = True, 1
+        assert solver.solve(formulation.model) == cp_model.OPTIMAL
+        assert solver.objective_value == run.best.objective
+
+
+def test_identical_machines_share_one_routing_model():
+    assert kinds(changeover.generate(6, 3, seed=1))["routes"] == 1
+
+
+def test_unrelated_machines_get_a_circuit_each():
+    assert kinds(changeover.generate(6, 3, unrelated=True, seed=1))["circuit"] == 3
+
+
+def test_without_setups_a_cumulative_is_all():
+    assert kinds(changeover.generate(6, 3, seed=1).replace(setups=None)) == {"cumulative": 1}
+
+
+def test_a_shop_has_one_routing_model_and_plain_stations():
+    found = kinds(changeover.read(ROOT / "instances" / "shop.json"))
+    assert (found["routes"], found["no_overlap"], "circuit" in found) == (1, 4, False)
+
+
+def test_arc_count_follows_the_shape():
+    jobs = [{"id": index, "duration": 1} for index in range(10)]
+    plain = Instance(machines=4, jobs=jobs)
+    assert cpsat.arc_count(to_arrays(plain)) == 10
+    assert cpsat.arc_count(to_arrays(plain.replace(setups=[[1] * 10] * 10))) == 100
+
+
+def test_arc_count_needs_no_ortools():
+    program = "import sys; from changeover.models.cpsat import arc_count; sys.exit('ortools' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", program], timeout=60).returncode == 0
+
+
+def test_attack_reports_its_schedule_and_proof_to_the_run():
+    run = started(changeover.read(PAPER_EXAMPLE))
+    cpsat.attack(run, workers=1, seconds=60)
+    assert (run.best.objective, run.lower_bound) == (4, 4)
+
+
+def test_attack_ends_with_the_run():
+    run = started(changeover.generate(40, 3, seed=1))
+    threading.Timer(0.3, run.stop).start()
+    cpsat.attack(run, workers=1, seconds=600)
+    assert run.stopped and not run.proved and run.elapsed < 50
+
+
+def test_attack_starts_again_from_a_schedule_that_it_cannot_match(monkeypatch):
+    instance = changeover.read(PAPER_EXAMPLE)
+    run, solved, hints = started(instance), started(instance), []
+    cpsat.attack(solved, workers=1, seconds=60)
+    first, search = run.best.objective, method.search
+
+    assert first > optimum(instance)
+
+    def stuck_once(run, solver, model, seconds, keep, over):
+        hints.append(run.best.objective)
+        if len(hints) > 1:
+            return search(run, solver, model, seconds, keep, over)
+        run.offer(solved.best.sequences)
+        while not over():
+            threading.Event().wait(0.01)
+        return cp_model.UNKNOWN
+
+    monkeypatch.setattr(method, "search", stuck_once)
+    cpsat.attack(run, workers=1, seconds=60)
+    assert hints == [first, optimum(instance)]
+    assert run.proved
