@@ -51,6 +51,8 @@ def scan(folder: Path, output: Path, machines: int | None) -> Catalogue:
             passed_over.append(name)
     _mention("Passed over as no instances", passed_over)
     _mention(f"Listed in {KNOWN} but not found", list(listed))
+    tables = [name for name in catalogue.known if name.lower().endswith((".csv", ".tsv"))]
+    _mention("Read without a file of changeovers; `convert --setups` adds one", tables, logging.WARNING)
     if not catalogue.inputs:
         raise InputError(f"{folder}: the folder holds no instance files")
     return catalogue
@@ -103,7 +105,7 @@ def _hash_of(path: Path) -> str | None:
         return None
 
 
-def _mention(what: str, names: list[str]) -> None:
+def _mention(what: str, names: list[str], level: int = logging.INFO) -> None:
     if names:
         more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-        _log.info(f"{what}: {', '.join(names[:_MOST_NAMED])}{more}.")
+        _log.log(level, f"{what}: {', '.join(names[:_MOST_NAMED])}{more}.")

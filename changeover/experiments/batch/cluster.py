@@ -118,8 +118,12 @@ class ClusterBackend:
         with suppress(Exception):
             if self._client.status == "running":
                 self._client.sync(self._close_idle, callback_timeout=2)
+        # A client that is trying to reconnect logs a traceback when it is closed.
+        dask_log = logging.getLogger("distributed.client")
+        was_disabled, dask_log.disabled = dask_log.disabled, True
         with suppress(Exception):
             self._client.close(timeout=2)
+        dask_log.disabled = was_disabled
 
     async def _close_idle(self) -> None:
         await self._client.run(_close_idle_sandboxes, on_error="ignore")
@@ -139,18 +143,23 @@ class _Call:
         self.function, self.arguments, self.threads = function, arguments, threads
 
     def __call__(self) -> Outcome:
-        from distributed import get_worker
+        from distributed import Reschedule, get_worker
 
         worker = get_worker()
         key = worker.get_current_task()
 
+        def is_leaving() -> bool:
+            return worker.status.name in ("closing", "closed")
+
         def abandoned() -> bool:
-            return getattr(worker.state.tasks.get(key), "state", None) == "cancelled"
+            return is_leaving() or getattr(worker.state.tasks.get(key), "state", None) == "cancelled"
 
         try:
             with _cores.reserved(self.threads, worker.state.nthreads):
                 return dict(_sandboxes.call(self.function, self.arguments, abandoned))
         except CallFailedError as error:
+            if is_leaving():
+                raise Reschedule from None
             return failure(str(error))
 
 

@@ -4,6 +4,8 @@ import csv
 import json
 import time
 
+import psutil
+
 import changeover
 
 
@@ -22,6 +24,13 @@ def read_rows(path):
 def saved_runs(output):
     """Every saved run by its file name. A torn file fails here."""
     return {path.name: json.loads(path.read_text()) for path in (output / "runs").glob("[!.]*.json")}
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def wait_until(condition, seconds=120):

@@ -1,17 +1,20 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
 import threading
 import time
+from contextlib import contextmanager
 from dataclasses import replace
 
+import psutil
 import pytest
 
 import changeover
 from changeover.experiments.batch import cluster, engine
 from tests.experiments.batch import faults
-from tests.experiments.batch.folders import make_folder, saved_runs, wait_until
+from tests.experiments.batch.folders import is_gone, make_folder, saved_runs, wait_until
 from tests.experiments.batch.loopback import HOST, REFUSAL, loopback_only, reserved_port
 from tests.support import ROOT
 
@@ -38,6 +41,22 @@ class Cluster:
         for process in self.processes:
             process.kill()
             process.wait()
+
+    @contextmanager
+    def on_stall(self, act):
+        """Call `act` with the process of the run that stalls. Gives a list that then holds that process."""
+        stalled = []
+
+        def watch():
+            (mark,) = wait_until(lambda: list(self.stall.iterdir()))
+            stalled.append(psutil.Process(int(mark.name)))
+            act(stalled[0])
+
+        self.stall.mkdir()
+        watcher = threading.Thread(target=watch)
+        watcher.start()
+        yield stalled
+        watcher.join()
 
     def _dask(self, *arguments):
         command = [sys.executable, "-m", "tests.experiments.batch.loopback", *arguments]
@@ -85,27 +104,32 @@ def test_two_dask_workers_give_the_results_of_a_local_run(dask_cluster, tmp_path
 
 
 def test_a_crash_and_a_lost_dask_worker_cost_one_row(dask_cluster, tmp_path, monkeypatch):
-    import psutil
-
     make_folder(tmp_path / "in", ["a", "crashes", "stalls", "z"])
     monkeypatch.setattr(engine, "perform", faults.perform)
-    dask_cluster.stall.mkdir()
 
-    def kill_the_stalled_worker():
-        (mark,) = wait_until(lambda: list(dask_cluster.stall.iterdir()))
-        parent = psutil.Process(int(mark.name)).ppid()
-        next(process for process in dask_cluster.processes if process.pid == parent).kill()
-        dask_cluster.stall.rename(tmp_path / "released")
+    def kill_its_worker(run):
+        next(process for process in dask_cluster.processes if process.pid == run.ppid()).kill()
+        shutil.rmtree(dask_cluster.stall)
 
-    killer = threading.Thread(target=kill_the_stalled_worker)
-    killer.start()
-    result = changeover.batch("in", "out", methods="list", scheduler=dask_cluster.address, progress=False)
-    killer.join()
-
+    with dask_cluster.on_stall(kill_its_worker):
+        result = changeover.batch("in", "out", methods="list", scheduler=dask_cluster.address, progress=False)
     assert {row.instance: row.error for row in result.rows if row.objective is None} == {
         "crashes.json": "the worker crashed with SIGABRT"
     }
     assert [process.poll() is None for process in dask_cluster.processes[1:]].count(True) == 1
+
+
+def test_a_lost_scheduler_ends_the_batch_and_its_runs(dask_cluster, tmp_path, monkeypatch):
+    """The last use of the cluster."""
+    make_folder(tmp_path / "in", ["stalls"])
+    monkeypatch.setattr(engine, "perform", faults.perform)
+    with (
+        dask_cluster.on_stall(lambda _: dask_cluster.processes[0].kill()) as stalled,
+        pytest.raises(changeover.InputError, match="was lost; finished runs are saved"),
+    ):
+        changeover.batch("in", "out", methods="list", scheduler=dask_cluster.address, progress=False)
+    wait_until(lambda: is_gone(stalled[0]))
+    assert not saved_runs(tmp_path / "out")
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, monkeypatch):

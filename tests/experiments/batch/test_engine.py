@@ -12,7 +12,7 @@ import pytest
 import changeover
 from changeover.experiments.batch import engine
 from tests.experiments.batch import faults
-from tests.experiments.batch.folders import make_folder, read_rows, saved_runs, wait_until
+from tests.experiments.batch.folders import is_gone, make_folder, read_rows, saved_runs, wait_until
 from tests.support import ROOT
 
 NAMES, SEEDS = ["a", "b", "stalls", "y", "z"], 8
@@ -65,13 +65,6 @@ def stalled(tmp_path):
     finally:
         batch.process.kill()
         batch.process.communicate()
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def test_a_killed_batch_leaves_no_process_and_resumes(stalled):
