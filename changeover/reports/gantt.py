@@ -36,6 +36,8 @@ _MOST_JOBS_IN_A_ROW = 55
 _MOST_ROWS = 40
 _MOST_NAMED_LANES = 120
 _LONGEST_NAME = 40
+_INCHES_PER_LETTER = 0.065
+_LEAST_SECONDS_ON_A_CLOCK = 10
 _FILE_SETTINGS: Any = {"svg.fonttype": "none", "svg.hashsalt": "changeover", "pdf.fonttype": 42}
 _NO_DATE: dict[str, Any] = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
@@ -86,14 +88,19 @@ class _Chart:
         if not self.timeline.bars:
             return 9, 2.5
         width = min(18, max(9, 6 + 0.33 * self.longest / strips))
-        lane = 0.85 if self.longest > 12 and self.lanes * strips <= 20 else 0.55
+        lane = 0.55 if self.lanes * strips <= 20 else 0.4
+        # Names that are too long to lie in an average bar need the height to stand.
+        name = _INCHES_PER_LETTER * max(len(_name(bar.job.id)) for bar in self.timeline.bars)
+        if name > 0.5 * width * strips / self.longest:
+            lane = max(lane, (name + 0.05) / _JOB_HEIGHT)
+        legend = 0.2 * _legend_rows([*palette.legend(self.timeline), *["critical path"] * 4], 0.75 * width)
         axes = 0.7 if self.timeline.has_clock else 0.35
-        return width, 1.4 + min(26, strips * (lane * self.lanes + axes))
+        return width, 1.1 + legend + min(26, strips * (lane * self.lanes + axes))
 
     def draw(self, strips: list[Axes]) -> None:
         timeline, first, last = self.timeline, strips[0], strips[-1]
         heading = f"{wording.shorten(wording.title(timeline), _LONGEST_NAME)}: {wording.headline(timeline)}"
-        first.set_title(heading, loc="left", fontsize=11, **self.literal)
+        first.set_title(heading, loc="left", fontsize=11, wrap=True, **self.literal)
         if not timeline.bars:
             first.set_axis_off()
             first.text(0.5, 0.5, wording.no_schedule(timeline), ha="center", transform=first.transAxes)
@@ -122,7 +129,8 @@ class _Chart:
         for row, lane in enumerate(self.timeline.lanes):
             if lane.is_robot:
                 ax.axhspan(row - 0.5, row + 0.5, color="#f0f2f5", linewidth=0, zorder=0)
-        if self.timeline.has_clock:
+        seconds = (right - left) * SECONDS_PER_UNIT.get(self.timeline.scale.unit or "", 0)
+        if self.timeline.has_clock and seconds >= _LEAST_SECONDS_ON_A_CLOCK:
             self._clock_axis(ax)
 
     def _clock_axis(self, ax: Axes) -> None:
@@ -225,7 +233,6 @@ class _Chart:
         handles = [Patch(facecolor=colour, edgecolor=_INK, linewidth=0.5) for colour in groups.values()]
         labels = [*map(_name, groups), *key]
         inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
-        rows = math.ceil(len(labels) / max(1, int(inches / (0.55 + 0.06 * max(map(len, labels))))))
         legend = ax.legend(
             [*handles, *key.values()],
             # Matplotlib would leave out a label that begins with an underscore.
@@ -233,13 +240,18 @@ class _Chart:
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             bbox_transform=offset_copy(ax.transAxes, ax.figure.figure, y=-30, units="points"),
-            ncols=math.ceil(len(labels) / rows),
+            ncols=math.ceil(len(labels) / _legend_rows(labels, inches)),
             frameon=False,
             fontsize=9,
             columnspacing=1.4,
         )
         for text, label in zip(legend.get_texts(), labels, strict=True):
             text.set(text=label, **self.literal)
+
+
+def _legend_rows(labels: list[str], inches: float) -> int:
+    column = 0.5 + _INCHES_PER_LETTER * max(len(_name(label)) for label in labels)
+    return math.ceil(len(labels) / max(1, int(inches / column)))
 
 
 def _name(text: str) -> str:

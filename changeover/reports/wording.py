@@ -23,7 +23,9 @@ def visible(text: str) -> str:
 
 
 def shorten(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 3] + "..."
+    """Long names mostly differ at an end, so the middle goes."""
+    tail = (most - 3) // 2
+    return text if len(text) <= most else f"{text[: most - 3 - tail]}...{text[-tail:]}"
 
 
 def count(number: int, noun: str) -> str:

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -20,8 +20,8 @@ _HEADING = {"bold": True, "bg_color": "#1f2933", "font_color": "#ffffff"}
 _LATE = {"bold": True, "font_color": "#b3121f", "bg_color": "#fde3e5"}
 _PERCENT = {"num_format": "0.0%"}
 _WIDEST_COLUMN = 45
-# Before this year, a spreadsheet has no dates that read back.
-_FIRST_YEAR = 1901
+# Earlier dates and finer ticks would not read back from a spreadsheet's dates.
+_FIRST_YEAR, _FINEST_TICK = 1901, timedelta(milliseconds=1)
 
 
 class _Styled(NamedTuple):
@@ -42,7 +42,11 @@ class _Writer:
     def __init__(self, book: Workbook, timeline: Timeline) -> None:
         self.book, self.timeline = book, timeline
         self.formats: dict[tuple[Any, ...], Any] = {}
-        self.has_clock = timeline.has_clock and timeline.clock(0).year >= _FIRST_YEAR
+        self.has_clock = (
+            timeline.has_clock
+            and timeline.clock(0).year >= _FIRST_YEAR
+            and timeline.clock(1) - timeline.clock(0) >= _FINEST_TICK
+        )
         self.unit = f" ({timeline.scale.unit})" if timeline.scale.unit else ""
         self.point_unit = "" if self.has_clock else self.unit
         self.colours = palette.colours(timeline)
