@@ -8,7 +8,7 @@ from changeover.formats import documents, instance_json
 from changeover.formats.files import check_outputs, read_bytes, write_atomically
 from changeover.formats.options import Options, machines_from, start_from, unit_from
 from changeover.formats.tables import delimited, workbook
-from changeover.formats.text import decode, glimpse, is_binary
+from changeover.formats.text import glimpse, is_binary
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
 
@@ -60,7 +60,7 @@ def read(
     if workbook.recognises(content):
         sheets = workbook.parse(content, str(path))
     else:
-        text = decode(content, str(path), encoding)
+        text = documents.text_of(content, str(path), encoding)
         if documents.recognises(text):
             return documents.read(text, path, options)
         sheets = [delimited.parse(text, str(path))]

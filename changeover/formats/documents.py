@@ -1,6 +1,7 @@
 """Files that hold a whole instance as text: JSON, shops and the benchmark formats."""
 
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +9,14 @@ from pydantic import ValidationError
 
 from changeover.formats import json_text, shop_json, stg, tsplib, vallada, wtsds
 from changeover.formats.options import Options
+from changeover.formats.text import decode, glimpse
 from changeover.problem.errors import InputError, explain
 from changeover.problem.instance import Instance
 from changeover.problem.timescale import TimeScale
 
 SUFFIXES = (".json", ".sop", ".atsp", ".stg", ".instance")
 
+_OPENING_BYTES = 2**14
 _READERS = (json_text, tsplib, wtsds, stg, vallada)
 _INSTANCE_KEY = re.compile(r'"(jobs|setups|precedences|stations|duration)"\s*:\s*[\[{\d]|"machines"\s*:')
 _REPORT_KEY = re.compile(r'"(status|schedule|\$schema|verdict|violations)"\s*:')
@@ -21,6 +24,15 @@ _REPORT_KEY = re.compile(r'"(status|schedule|\$schema|verdict|violations)"\s*:')
 
 def recognises(text: str) -> bool:
     return any(reader.recognises(text) for reader in _READERS)
+
+
+def text_of(content: bytes, source: str, encoding: str | None) -> str:
+    """Only comments in a benchmark file go beyond ASCII, so its encoding needs no settling."""
+    if encoding is None and not content.isascii():
+        opening = glimpse(content[:_OPENING_BYTES])
+        if recognises(opening) and not json_text.recognises(opening):
+            return decode(glimpse(content).encode(), source)
+    return decode(content, source, encoding)
 
 
 def is_meant_as_instance(opening: str, is_whole: bool) -> bool:
@@ -38,6 +50,16 @@ def is_meant_as_instance(opening: str, is_whole: bool) -> bool:
 
 
 def read(text: str, path: Path, options: Options) -> Instance:
+    try:
+        return _read(text, path, options)
+    except InputError:
+        # One name may have its accent as a character of its own in some places only.
+        if unicodedata.is_normalized("NFC", text):
+            raise
+        return _read(unicodedata.normalize("NFC", text), path, options)
+
+
+def _read(text: str, path: Path, options: Options) -> Instance:
     reader = next(reader for reader in _READERS if reader.recognises(text))
     try:
         data = reader.parse(text)

@@ -12,6 +12,8 @@ from changeover.problem.limits import MAX_FILE_BYTES
 
 def read_bytes(path: Path) -> bytes:
     too_large = InputError(f"{path}: the file is over the size limit of {MAX_FILE_BYTES // 2**20} MiB")
+    if os.path.isdir(path):
+        raise InputError(f"{path}: cannot be read: it is a folder; `changeover batch` solves a whole folder")
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise too_large

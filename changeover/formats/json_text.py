@@ -14,7 +14,13 @@ _ALL_BUT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
 def recognises(text: str) -> bool:
-    return re.match(r'\s*(\{|\[\s*([\[{\]"\d]|$))', text) is not None
+    return (
+        re.match(
+            r'\s*+(?://[^\n]*+\s*+|/\*[\s\S]{0,999}?\*/\s*+)*+(\{|\[\s*([\[{\]"]|\d+\s*[,\]]\s*(\d|$)|$))',
+            text,
+        )
+        is not None
+    )
 
 
 def parse(text: str) -> Any:
@@ -24,13 +30,25 @@ def parse(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats, parse_constant=_refuse_constant)
     except json.JSONDecodeError as error:
-        cut_off = len(depth) and depth[-1] > 0 and not re.search(r"[\]}]", text[error.pos :])
-        cause = "the file is cut off before the JSON ends" if cut_off else f"not valid JSON: {error.msg}"
+        is_cut_off = len(depth) and depth[-1] > 0 and not re.search(r"[\]}]", text[error.pos :])
+        cause = "the file is cut off before the JSON ends" if is_cut_off else _cause(text, error)
         raise InputError(f"line {error.lineno}, column {error.colno}: {cause}") from None
     except InputError:
         raise
     except ValueError:
         raise InputError("a number has thousands of digits and would overflow") from None
+
+
+def _cause(text: str, error: json.JSONDecodeError) -> str:
+    rest = text[error.pos : error.pos + 200]
+    if rest.startswith(("//", "/*", "#")):
+        return "not valid JSON: it allows no comments"
+    # Python reports either the comma or the bracket, by its version.
+    if re.match(r",\s*[\]}]", rest) or (
+        rest.startswith(("]", "}")) and text[: error.pos].rstrip()[-1:] == ","
+    ):
+        return "not valid JSON: it allows no comma after the last item"
+    return f"not valid JSON: {error.msg}"
 
 
 def _depths(text: str) -> np.ndarray:

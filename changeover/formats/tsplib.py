@@ -14,7 +14,8 @@ _HEADER_LENGTH = 4000
 
 
 def recognises(text: str) -> bool:
-    return len(_header(text)) >= 2
+    header = _header(text)
+    return len(header) >= 2 and ("DIMENSION" in header or header.get("TYPE", "").upper() in ("SOP", "ATSP"))
 
 
 def parse(text: str) -> dict[str, Any]:

@@ -29,6 +29,8 @@ _BARE_FORMULA = re.compile(
     + _ADDRESS
     + rb"[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>"
 )
+_SHARED_TEXT = re.compile(rb"<(?:\w+:)?si\b")
+_TEXT_CELL = re.compile(rb"""t=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d{1,9})<""")
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _ODS_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 
@@ -37,13 +39,15 @@ def survey(content: bytes) -> dict[str, Errors]:
     """Refuse a workbook that is too large, and give each sheet's error cells by row and column."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MiB")
+            raise _too_large()
         # An entry that understates its size fails its checksum.
         if damaged := archive.testzip():
             raise zipfile.BadZipFile(f"{damaged} fails its checksum")
         names = archive.namelist()
         if "xl/workbook.xml" in names:
-            surveys = {name: _survey_xlsx(archive.read(part)) for name, part in _sheet_parts(archive).items()}
+            sheets = {name: archive.read(part) for name, part in _sheet_parts(archive).items()}
+            _require_bounded_text(archive, list(sheets.values()))
+            surveys = {name: _survey_xlsx(xml) for name, xml in sheets.items()}
         elif "content.xml" in names:
             tables = ElementTree.fromstring(archive.read("content.xml")).iter(f"{_TABLE}table")
             surveys = {table.get(f"{_TABLE}name", ""): _survey_ods(table) for table in tables}
@@ -58,8 +62,17 @@ def survey(content: bytes) -> dict[str, Errors]:
     return {name: errors for name, (_, _, errors) in surveys.items()}
 
 
-def is_workbook(names: list[str]) -> bool:
-    return any(name.startswith("xl/") or name == "content.xml" for name in names)
+def _too_large() -> InputError:
+    return InputError(f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MiB")
+
+
+def _require_bounded_text(archive: zipfile.ZipFile, sheets: list[bytes]) -> None:
+    """A text is stored once, and unpacked once for every cell that holds it."""
+    if part := next((name for name in archive.namelist() if name.lower() == "xl/sharedstrings.xml"), None):
+        lengths = [len(text) for text in _SHARED_TEXT.split(archive.read(part))[1:]]
+        uses = (int(match[1]) for xml in sheets for match in _TEXT_CELL.finditer(xml))
+        if sum(lengths[index] for index in uses if index < len(lengths)) > MAX_UNPACKED_BYTES:
+            raise _too_large()
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -92,7 +105,7 @@ def _column(letters: bytes) -> int:
 
 
 def _survey_ods(table: ElementTree.Element) -> tuple[int, int, Errors]:
-    height = width = row = 0
+    height = width = row = text = 0
     errors = {}
     for cells in table.iter(f"{_TABLE}table-row"):
         column, next_row = 0, row + int(cells.get(f"{_TABLE}number-rows-repeated", 1))
@@ -100,8 +113,12 @@ def _survey_ods(table: ElementTree.Element) -> tuple[int, int, Errors]:
             if cell.get(_ODS_TYPE) == "error":
                 shown = "".join(cell.itertext()).strip()
                 errors[row, column] = shown if shown.startswith("#") else "#VALUE!"
-            column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+            repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+            column += repeats
+            text += sum(map(len, cell.itertext())) * repeats * (next_row - row)
             if len(cell) or any(name.endswith("value-type") for name in cell.attrib):
                 height, width = next_row, max(width, column)
         row = next_row
+    if text > MAX_UNPACKED_BYTES:
+        raise _too_large()
     return height, width, errors

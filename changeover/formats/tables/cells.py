@@ -37,6 +37,11 @@ def key(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
+def fold(name: str) -> str:
+    """What names have in common that differ only in letter case or in the width of their characters."""
+    return (name if name.isascii() else unicodedata.normalize("NFKC", name)).casefold()
+
+
 def unquote(text: str) -> str:
     """A name. In double quotes, as in JSON, it stands exactly as written."""
     return json.loads(text) if QUOTED.fullmatch(text) else text

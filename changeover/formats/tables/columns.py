@@ -13,8 +13,9 @@ Fields = Mapping[str, Sequence[str]]
 
 MOST_TITLE_ROWS = 50
 TOTALS = frozenset({"total", "totals", "sum", "grandtotal", "summe", "gesamt"})
-_REMARK = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]\W*")
-_LAST_WORD = re.compile(r"(.+?)(?:[ _]in)?[ _,/-]+([^\W_]+)\.?")
+_REMARK = re.compile(r"(.+?) ?[(\[\uff08]([^()\[\]]*?)[)\]\uff09]\W*")
+# Line D is a machine, not a column in days.
+_LAST_WORD = re.compile(r"(?!(?i:line|machine).\w$)(.+?)(?:[ _]in)?[ _,/-]+([^\W_]+)\.?")
 
 
 def headings(text: str) -> list[str]:
@@ -24,7 +25,11 @@ def headings(text: str) -> list[str]:
 
 def split_unit(heading: str) -> tuple[str, str | None]:
     """`Duration (h)` and `duration_h` as a heading and a unit."""
-    match = len(heading) < 200 and (_REMARK.fullmatch(heading) or _LAST_WORD.fullmatch(heading))
+    match = (
+        len(heading) < 200
+        and not heading.endswith('"')
+        and (_REMARK.fullmatch(heading) or _LAST_WORD.fullmatch(heading))
+    )
     unit = unit_named(match[2]) if match else None
     return (match[1], unit) if match and unit else (heading, None)
 
@@ -68,8 +73,25 @@ class Table:
                 )
             elif values != header and any(self.cell(row, name).text for name in self.columns):
                 rows.append(row)
+        widths = [len(self.sheet.rows[row]) for row in rows]
+        if len(rows) > 2 and widths[-1] < min(widths[:-1]) and self.sheet.separator:
+            findings.warn(self.sheet, f"row {rows[-1] + 1}, the last, lacks cells; is the file cut off?")
         if len(rows) > 1 and self._is_totals(rows[-1]):
             findings.note(self.sheet, f"row {rows.pop() + 1} holds totals and is left out")
+        return rows
+
+    def named_rows(self, name: str, findings: Findings) -> dict[str, int]:
+        """The data rows by their cell in the column `name`, which must be filled and unique."""
+        rows: dict[str, int] = {}
+        for row in self.rows(findings):
+            cell = self.cell(row, name)
+            label = findings.attempt(cell, Cell.name)
+            if label == "":
+                findings.problem(cell, f"the {name} has no name")
+            elif label is not None and rows.setdefault(label, row) != row:
+                findings.problem(cell, f"duplicate {name} '{label}', also in row {rows[label] + 1}")
+        if not rows:
+            findings.problem(self.sheet, f"there is no {name} below the header")
         return rows
 
     def describe(self, findings: Findings, roles: Mapping[str, str] | None = None) -> None:
@@ -133,7 +155,7 @@ def match_header(sheet: Sheet, row: int, fields: Fields) -> Table:
 
 
 def _keys(heading: str) -> set[str]:
-    # A quoted heading is the exact name of a job, family or machine.
-    if heading.startswith('"'):
+    # What is quoted is the exact name of a job, family or machine.
+    if heading.endswith('"'):
         return set()
     return {key(heading), key(split_unit(re.sub(r"(?i) ?\((optional|required)\)", "", heading))[0])}

@@ -1,20 +1,16 @@
 """The job table, and the table of precedences."""
 
-import re
 from dataclasses import dataclass, field
 from typing import Any
 
 from changeover.formats.tables import headings, numbers
-from changeover.formats.tables.cells import QUOTED, Cell, Findings, Sheet, key
-from changeover.formats.tables.columns import Table, find_table, split_unit
+from changeover.formats.tables.cells import Cell, Findings, Sheet, key
+from changeover.formats.tables.columns import Table, find_table
+from changeover.formats.tables.machine_columns import MACHINE_LIKE, machine_columns, release_lettered_machine
 from changeover.formats.tables.names import EVERY, Names, items
 from changeover.formats.tables.times import Amount, Series, Times
 from changeover.problem.limits import MAX_WEIGHT
 
-_TIME_WORD = r"(?:duration|(?:processing|process|proc|run)[ _]?time|time|dauer|p(?=_))"
-_MACHINE_LAST = re.compile(rf"{_TIME_WORD}(?:[ _]on(?=[ _]))?[ _:@.(\[/-]+(.+?)[)\]]?", re.IGNORECASE)
-_MACHINE_FIRST = re.compile(rf"(.+?)[ _:.-]+{_TIME_WORD}", re.IGNORECASE)
-_MACHINE_LIKE = re.compile(r"(?i)(?:m|l|mc)[ _-]?\d+|(?:machine|line|maschine|linie)[ _-]?(?:\d+|[a-z])")
 _PRIORITIES = {"low": 1, "normal": 2, "medium": 2, "high": 3, "urgent": 4}
 _NOT_HERE = frozenset({"x", "no", "forbidden"})
 
@@ -46,46 +42,23 @@ Arc = tuple[str, str, Amount | None]
 
 def find_jobs(sheet: Sheet, machines: Names | None = None) -> Table | None:
     def is_complete(table: Table) -> bool:
-        return "job" in table.columns and ("duration" in table.columns or bool(_columns(table, machines)))
+        return "job" in table.columns and (
+            "duration" in table.columns or bool(machine_columns(table, machines))
+        )
 
     return find_table(sheet, headings.JOBS, is_complete)
-
-
-def _columns(table: Table, machines: Names | None) -> list[tuple[Cell, str | None]]:
-    """The headings that give a duration on one machine, as a cell with its name and the column's unit."""
-    found = []
-    for cell in table.unused():
-        heading, unit = (cell.text, None) if machines and machines.find(cell.text) else split_unit(cell.text)
-        if not cell.text.endswith((")", "]")) and len(cell.text) - len(heading) <= 2:
-            heading, unit = cell.text, None  # Line D is no column in days.
-        match = len(heading) < 1000 and (
-            _MACHINE_LAST.fullmatch(heading) or _MACHINE_FIRST.fullmatch(heading)
-        )
-        name = match[1] if match else heading
-        is_machine = bool(_MACHINE_LIKE.fullmatch(name) or (machines and machines.find(name)))
-        if match:
-            is_machine |= bool(QUOTED.fullmatch(name)) or "duration" not in table.columns
-        elif is_machine and "duration" in table.columns:
-            # Beside a duration, a column of ticks or of ones and zeros says something else.
-            below = (
-                table.sheet.cell(row, cell.column).text for row in range(cell.row + 1, len(table.sheet.rows))
-            )
-            is_machine = any(text[:1].isdigit() and text not in ("0", "1") for text in below)
-        if is_machine:
-            found.append((cell._replace(value=name), unit))
-    return found
 
 
 class JobTable:
     def __init__(self, table: Table, machines: Names | None, findings: Findings) -> None:
         self.table, self._findings = table, findings
-        self._release_lettered_machine()
-        self._per_machine = _columns(table, machines)
+        release_lettered_machine(table)
+        self._per_machine = machine_columns(table, machines)
         self._roles = {}
         for cell, _ in self._per_machine:
             table.columns[f"on {cell.column}"] = cell.column
             self._roles[f"on {cell.column}"] = f"duration on {cell.name()}"
-        self.rows = self._named_rows()
+        self.rows = table.named_rows("job", findings)
         self.ids = Names("job", self.rows)
         table.describe(findings, self._roles)
 
@@ -100,7 +73,8 @@ class JobTable:
             else:
                 for item in items(allowed):
                     words = item.replace("/", " ").split()
-                    parts = words if all(map(_MACHINE_LIKE.fullmatch, words)) else [item]
+                    is_list = all(word.isdecimal() or MACHINE_LIKE.fullmatch(word) for word in words)
+                    parts = words if is_list else [item]
                     cells += [allowed._replace(value=part) for part in parts]
         return cells, is_complete
 
@@ -142,8 +116,8 @@ class JobTable:
         arcs: list[Arc] = []
         for job, row in self.rows.items():
             lag = None if table.cell(row, "lag").is_nothing else lags.add(table.cell(row, "lag"))
-            arcs += [(before, job, lag) for before in self._others(job, table.cell(row, "predecessors"))]
-            arcs += [(job, after, None) for after in self._others(job, table.cell(row, "successors"))]
+            arcs += [(before, job, lag) for before in self._others(table.cell(row, "predecessors"))]
+            arcs += [(job, after, None) for after in self._others(table.cell(row, "successors"))]
         return arcs
 
     def start_order(self) -> list[str] | None:
@@ -156,29 +130,6 @@ class JobTable:
             if rank is not None and by_rank.setdefault(rank, job) != job:
                 self._findings.problem(cell, f"job '{by_rank[rank]}' has this place in the start order too")
         return [by_rank[rank] for rank in sorted(by_rank)]
-
-    def _release_lettered_machine(self) -> None:
-        """Beside `Duration A`, the heading `Duration D` names a machine, not days."""
-        columns = [cell for cell in self.table.unused() if _MACHINE_LAST.fullmatch(cell.text[:1000])]
-        lettered = re.compile(r".*[ _][A-Za-z]")
-        if lettered.fullmatch(self.table.heading("duration")) and any(
-            lettered.fullmatch(cell.text) for cell in columns
-        ):
-            del self.table.columns["duration"]
-            self.table.repeated = [entry for entry in self.table.repeated if entry[0] != "duration"]
-
-    def _named_rows(self) -> dict[str, int]:
-        rows: dict[str, int] = {}
-        for row in self.table.rows(self._findings):
-            cell = self.table.cell(row, "job")
-            name = self._findings.attempt(cell, Cell.name)
-            if name == "":
-                self._findings.problem(cell, "the job has no id")
-            elif name is not None and rows.setdefault(name, row) != row:
-                self._findings.problem(cell, f"duplicate job '{name}', also in row {rows[name] + 1}")
-        if not rows:
-            self._findings.problem(self.table.sheet, "there are no jobs below the header")
-        return rows
 
     def _duration(
         self, row: int, shared: Series | None, own: dict[str, tuple[int, Series]], machines: Names | None
@@ -218,11 +169,8 @@ class JobTable:
             raise ValueError(f"the weight {cell.text} is not between 0 and {MAX_WEIGHT:,}")
         return int(weight)
 
-    def _others(self, job: str, cell: Cell) -> list[str]:
-        others = self._findings.attempt(cell, self.ids.several) or [] if cell.text else []
-        if job in others:
-            self._findings.problem(cell, f"job '{job}' cannot wait for itself")
-        return others
+    def _others(self, cell: Cell) -> list[str]:
+        return self._findings.attempt(cell, self.ids.several) or [] if cell.text else []
 
 
 def _is_unrestricted(cell: Cell) -> bool:

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from changeover.formats.tables import headings
-from changeover.formats.tables.cells import Cell, Findings, Sheet, key
+from changeover.formats.tables.cells import Cell, Findings, Sheet, fold, key
 from changeover.formats.tables.columns import MOST_TITLE_ROWS, find_table, split_unit
 from changeover.formats.tables.numbers import unit_named
+
+CORNER = "from \\ to"
 
 _START = re.compile(r"\((?:start|initial)\)|(?:start|initial(?: setup)?|idle|empty)", re.IGNORECASE)
 _START_OF = re.compile(r"(?:start|initial)(?: of | on |: ?| )(.+)", re.IGNORECASE)
@@ -60,7 +62,7 @@ def find_grids(sheet: Sheet, is_label: IsLabel, fewest: int, findings: Findings)
     for least in dict.fromkeys((fewest, 1)):
         for position, row in enumerate(rows[:MOST_TITLE_ROWS]):
             cells = sheet.filled(row)
-            labels = [cell for cell in cells if cell.column and is_label(cell)]
+            labels = [cell for cell in cells if cell.column and is_label(cell) and cell.text != CORNER]
             if len({cell.text for cell in labels}) >= least:
                 return list(_matrices(sheet, rows, position, labels[0].column, is_label, findings))
     return []
@@ -89,62 +91,72 @@ def _matrices(
     sheet: Sheet, rows: list[int], position: int, first_known: int, is_label: IsLabel, findings: Findings
 ) -> Iterator[Grid]:
     header, body = rows[position], rows[position + 1 :]
-    left = _label_column(sheet, header, body, first_known, is_label)
-    machine = next((c.column for c in sheet.filled(header)[:left] if _heads_machines(c, left)), None)
-    titles = [cell for row in rows[:position] for cell in sheet.filled(row)]
-    grid = _begin(sheet, header, left, titles, body, is_label)
-    texts = {cell.text.casefold() for cell in grid.header}
-    titles = []
+    side = _label_column(sheet, header, body, first_known, is_label)
+    machine = next((cell.column for cell in sheet.filled(header) if _heads_machines(cell, side)), None)
+    # R writes no corner cell, so its header is one short.
+    is_short = bool(sheet.separator and body) and len(sheet.rows[body[0]]) == len(sheet.rows[header]) + 1
+    shift = int(is_short and side == 0 and is_label(sheet.cell(header, 0)))
+
+    def split(row: int) -> tuple[list[Cell], list[Cell]]:
+        """A header's corner and its labels."""
+        cells = [cell._replace(column=cell.column + shift) for cell in sheet.filled(row)]
+        edge = range(side + 1) if side < first_known else [side, machine]
+        return [cell for cell in cells if cell.column in edge], [c for c in cells if c.column not in edge]
+
+    corner, labels = split(header)
+    titles = [cell for row in rows[:position] for cell in sheet.filled(row)] + corner
+    grid = Grid(sheet, _unit_in(titles, sheet), [], titles, labels)
+    texts, titles = {fold(cell.text) for cell in labels}, []
     for row in body:
-        label = sheet.cell(row, left)
-        if not (label.text and (is_label(label) or label.text.casefold() in texts or start_of(label)[0])):
-            cells = sheet.filled(row)
-            if {cell.text.casefold() for cell in cells if cell.column > left} == texts:
+        label = sheet.cell(row, side)
+        if not (is_label(label) or fold(label.text) in texts or start_of(label)[0]):
+            corner, labels = split(row)
+            if {fold(cell.text) for cell in labels} == texts:
                 yield grid
-                above = grid.unit
-                grid, titles = _begin(sheet, row, left, titles, body, is_label), []
-                grid.unit = grid.unit or above
+                grid = Grid(sheet, _unit_in(titles + corner, sheet) or grid.unit, [], titles + corner, labels)
+                titles = []
                 continue
-            if len(cells) == 1:
-                titles += cells
+            if not (grid.lines or label.text or any(re.search(r"\d", cell.text) for cell in labels)):
+                units = {unit_named(cell.text) for cell in labels} - {None}
+                if len(units) > 1:
+                    findings.problem(label, "the columns of a matrix must share one unit")
+                grid.unit = next(iter(units), grid.unit)
                 continue
-        _require_labelled(sheet, row, grid.header, findings)
+            if len(corner + labels) == 1 or not labels:
+                titles += corner + labels
+                continue
+        _require_labelled(sheet, row, max(side, machine or 0, grid.header[-1].column), findings)
         grid.lines.append(Line(label, None if machine is None else sheet.cell(row, machine), grid.header))
     yield grid
 
 
-def _begin(sheet: Sheet, row: int, left: int, titles: list[Cell], body: list[int], is_label: IsLabel) -> Grid:
-    cells = sheet.filled(row)
-    is_short = sheet.separator and body and len(sheet.rows[body[0]]) == len(sheet.rows[row]) + 1
-    if is_short and cells[0].column == 0 and is_label(cells[0]):
-        # R writes no corner cell.
-        cells = [cell._replace(column=cell.column + 1) for cell in cells]
-    titles = [*titles, *(cell for cell in cells if cell.column <= left)]
-    return Grid(sheet, _unit_in(titles, sheet), [], titles, [cell for cell in cells if cell.column > left])
-
-
 def _label_column(sheet: Sheet, header: int, body: list[int], first_known: int, is_label: IsLabel) -> int:
-    """Labels are in the first column, unless a row number, a machine or a margin comes before them."""
+    """The first column, unless a row number, a machine or a margin comes first, or `from` heads another."""
 
     def labels_in(column: int) -> tuple[int, int]:
         cells = (sheet.cell(row, column) for row in islice(body, 200))
         return len({cell.text for cell in cells if is_label(cell) or start_of(cell)[0]}), column
 
     tops = [sheet.cell(header, column) for column in range(first_known)]
-    first_filled = next(
-        (cell.column for cell in tops if cell.text and not _heads_machines(cell, first_known)), 0
-    )
-    corners = [cell.column for cell in tops if key(split_unit(cell.text)[0]) in _CORNER]
-    return max({0, first_filled, *corners}, key=labels_in)
+    named = (cell.column for cell in tops if cell.text and not _heads_machines(cell, first_known))
+    corners = [cell.column for cell in tops if is_corner(cell)]
+    last = sheet.filled(header)[-1]
+    if is_corner(last) and not is_label(last) and is_label(sheet.cell(header, 0)):
+        return last.column
+    return max({0, next(named, 0), *corners}, key=labels_in)
+
+
+def is_corner(cell: Cell) -> bool:
+    return key(split_unit(cell.text)[0]) in _CORNER
 
 
 def _heads_machines(cell: Cell, left: int) -> bool:
     return cell.column < left and key(cell.text) in headings.MACHINE
 
 
-def _require_labelled(sheet: Sheet, row: int, header: list[Cell], findings: Findings) -> None:
+def _require_labelled(sheet: Sheet, row: int, last: int, findings: Findings) -> None:
     """In CSV, a cell past the last label means that the row has slipped."""
-    for column in range(header[-1].column + 1, len(sheet.rows[row]) if sheet.separator else 0):
+    for column in range(last + 1, len(sheet.rows[row]) if sheet.separator else 0):
         if (cell := sheet.cell(row, column)).text:
             findings.problem(
                 cell, f"the row has more cells than the header, which has no label for '{cell.text}'"

@@ -1,12 +1,13 @@
 """Which machines there are, from --machines, a table of them, or the names that other tables use."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 
 from changeover.formats.tables import headings
-from changeover.formats.tables.cells import Cell, Findings, Sheet, key, some
-from changeover.formats.tables.columns import Table, find_table
-from changeover.formats.tables.names import Names, natural
+from changeover.formats.tables.cells import Cell, Findings, Sheet, some
+from changeover.formats.tables.columns import find_table
+from changeover.formats.tables.names import Names, compact, natural
 
 _NUMBERED = re.compile(r"(.*?)([1-9]\d{0,3})")
 
@@ -24,7 +25,7 @@ class Machines:
         aliases: dict[str, list[str]] = {}
         for name in names:
             numbered = _NUMBERED.fullmatch(name)
-            for alias in {key(name), *([numbered[2]] if numbered else [])} - {""}:
+            for alias in {compact(name), *([numbered[2]] if numbered else [])}:
                 aliases.setdefault(alias, []).append(name)
         return Names("machine", names, {alias: own[0] for alias, own in aliases.items() if len(own) == 1})
 
@@ -35,24 +36,11 @@ def read_machines(sheet: Sheet, findings: Findings) -> Machines | None:
         findings.problem(sheet, "no row has the heading 'machine'")
         return None
     table.describe(findings)
-    rows = _named_rows(table, findings)
+    rows = table.named_rows("machine", findings)
     if not rows:
-        findings.problem(sheet, "there are no machines below the header")
         return None
     current = {name: table.cell(row, "current product") for name, row in rows.items()}
     return Machines(list(rows), {name: cell for name, cell in current.items() if cell.text})
-
-
-def _named_rows(table: Table, findings: Findings) -> dict[str, int]:
-    rows: dict[str, int] = {}
-    for row in table.rows(findings):
-        cell = table.cell(row, "machine")
-        name = findings.attempt(cell, Cell.name)
-        if name == "":
-            findings.problem(cell, "the machine has no name")
-        elif name is not None and rows.setdefault(name, row) != row:
-            findings.problem(cell, f"duplicate machine '{name}', also in row {rows[name] + 1}")
-    return rows
 
 
 def with_count(listed: Machines, count: int | None, where: Sheet, findings: Findings) -> Machines:
@@ -67,9 +55,9 @@ def infer_machines(
 ) -> Machines | None:
     """The machines where nothing lists them. `is_complete` says that the mentions leave none out."""
     spellings: dict[str, str] = {}
-    for cell in mentions:
-        if name := findings.attempt(cell, Cell.name):
-            spellings.setdefault(key(name) or name, name)
+    for name, _ in Counter(findings.attempt(cell, Cell.name) for cell in mentions).most_common():
+        if name:
+            spellings.setdefault(compact(name), name)
     names = sorted(spellings.values(), key=natural)
     if count is None and not (names and is_complete):
         findings.problem(

@@ -7,8 +7,9 @@ from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from functools import cached_property
 
-from changeover.formats.tables.cells import NOTHING, QUOTED, Cell, clean, key, unquote
+from changeover.formats.tables.cells import NOTHING, QUOTED, Cell, clean, fold, unquote
 from changeover.formats.tables.columns import TOTALS
+from changeover.formats.tables.layouts import CORNER
 from changeover.problem.errors import suggest
 
 EVERY = frozenset({"all", "any", "*", "alle"})
@@ -27,14 +28,14 @@ class Names:
         self._aliases = aliases or {}
         self._folded: dict[str, str | None] = {}
         for name in self.all:
-            self._folded[name.casefold()] = None if name.casefold() in self._folded else name
+            self._folded[fold(name)] = None if fold(name) in self._folded else name
 
     def find(self, text: str) -> str | None:
         if QUOTED.fullmatch(text):
             return unquote(text) if unquote(text) in self.all else None
         if text in self.all:
             return text
-        return self._folded.get(text.casefold()) or (self._aliases.get(key(text)) if self._aliases else None)
+        return self._folded.get(fold(text)) or (self._aliases.get(compact(text)) if self._aliases else None)
 
     def find_in(self, cell: Cell) -> str | None:
         """As `find`, and also the name 007 where a spreadsheet has made the number 7 of it."""
@@ -97,6 +98,11 @@ def items(cell: Cell) -> list[str]:
     return [item.strip() for item in _ITEM.findall(text) if item.strip()]
 
 
+def compact(name: str) -> str:
+    """`line1` for Line 1 and LINE_1."""
+    return re.sub(r"(?<=[^\W\d_])[ _-](?=\d)", "", fold(name))
+
+
 def natural(name: str) -> tuple[list[str], str]:
     """A sort key under which Line 2 comes before Line 10."""
     return [
@@ -115,7 +121,9 @@ def quoted(name: str) -> str:
 def written(name: str) -> str:
     """A name as it is, unless a reader would tidy it or take it for a keyword."""
     word = name.casefold()
-    is_keyword = word in NOTHING or word in EVERY or word.rstrip(" :").replace(" ", "") in TOTALS
+    is_keyword = (
+        word in NOTHING or word in EVERY or name == CORNER or word.rstrip(" :").replace(" ", "") in TOTALS
+    )
     is_plain = quoted(name)[1:-1] == name == clean(name) or (name.isascii() and _is_tidy(name))
     return (
         name if is_plain and not is_keyword and not name.startswith(('"', "(", "#", "<r>")) else quoted(name)

@@ -1,6 +1,7 @@
 """An instance from a job table and its changeovers, in a workbook or in separate files."""
 
 import re
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +10,14 @@ from pydantic import ValidationError
 from changeover.formats.options import Options
 from changeover.formats.tables.book import Book, without_setup_words
 from changeover.formats.tables.cells import Cell, Findings, Sheet
-from changeover.formats.tables.jobs import JobTable, Row, read_precedences
-from changeover.formats.tables.layouts import Grid, find_grids, start_of
+from changeover.formats.tables.families import assign_families, is_by_family
+from changeover.formats.tables.jobs import Arc, JobTable, Row, read_precedences
+from changeover.formats.tables.layouts import Grid, find_grids, is_corner, start_of
+from changeover.formats.tables.machine_columns import MACHINE_LIKE
 from changeover.formats.tables.machines import Machines, infer_machines, read_machines, with_count
 from changeover.formats.tables.names import EVERY, Names
 from changeover.formats.tables.settings import Settings
-from changeover.formats.tables.setups import Changeovers, SetupReader, assign_families, is_by_family
+from changeover.formats.tables.setups import Changeovers, SetupReader
 from changeover.formats.tables.sheets import read_sheets
 from changeover.formats.tables.times import Times
 from changeover.problem.errors import InputError, explain
@@ -40,6 +43,8 @@ class _Reader:
         self._settings = Settings(name=re.sub(r"(?i)(?<=.)[-_ .]jobs$", "", path.stem))
         if sheet := book.take("settings"):
             self._settings.read_sheet(sheet, options.date_order, findings)
+        if options.setups is not None:
+            self._settings.setups_by, self._settings.per_machine = None, set()
         self._count = options.machines if isinstance(options.machines, int) else self._settings.machines
         self._listed = self._listed_machines()
         hint = self._listed.names if self._listed else None
@@ -50,6 +55,9 @@ class _Reader:
         )
         self._settings.read_titles(table, options.date_order, findings)
         self._table = JobTable(table, hint, findings)
+        if not self._table.rows:
+            findings.report()
+        self._precedences = book.take("precedences")
         self._times = Times(options, self._settings, findings)
 
     def fields(self) -> dict[str, Any]:
@@ -61,8 +69,9 @@ class _Reader:
         jobs = self._table.read(names, times, options.decimal)
         assign_families(jobs, self._table.family_cells(), grids, findings)
         arcs = self._table.arcs(times)
-        if sheet := self._book.take("precedences"):
-            arcs += read_precedences(sheet, self._table.ids, times, findings)
+        if self._precedences:
+            arcs += read_precedences(self._precedences, self._table.ids, times, findings)
+        self._refuse_cycle(arcs)
         changeovers = self._changeovers(jobs, grids, machines) if machines else Changeovers(None)
         self._book.note_unused(findings)
         objective = options.objective or settings.objective
@@ -80,6 +89,18 @@ class _Reader:
             "time_scale": time_scale,
             "robots": [findings.attempt(cell, names.one) for cell in settings.robots] if names else [],
         }
+
+    def _refuse_cycle(self, arcs: list[Arc]) -> None:
+        graph: TopologicalSorter[str] = TopologicalSorter()
+        for before, after, _ in arcs:
+            graph.add(after, before)
+        try:
+            graph.prepare()
+        except CycleError as error:
+            jobs = error.args[1]
+            cell = self._table.table.cell(self._table.rows[jobs[0]], "predecessors")
+            where = cell if cell.text else self._precedences or self._sheet
+            self._findings.problem(where, "the precedences form a cycle: " + " -> ".join(jobs))
 
     def _require_size(self, jobs: int, machines: int) -> None:
         if problem := size_problem(jobs, machines):
@@ -106,9 +127,9 @@ class _Reader:
         for grid in grids:
             starts = (start_of(line.label)[1] for line in grid.lines if not self._is_label(line.label))
             own += filter(None, starts)
-        if len({grid.sheet for grid in grids}) > 1:
-            rests = [(grid.sheet, without_setup_words(grid.sheet.name or "")) for grid in grids]
-            own += [Cell(sheet, 0, 0, rest) for sheet, rest in rests if rest[-1:].isdigit()]
+        if len(grids) > 1:
+            titles = (title for grid in grids for title in _machine_titles(grid))
+            own += [title for title in titles if MACHINE_LIKE.fullmatch(title.text)]
         return infer_machines(self._count, mentions + own, is_complete, self._sheet, self._findings)
 
     def _grids(self) -> list[Grid]:
@@ -132,7 +153,10 @@ class _Reader:
                     "hold the families or ids of the jobs"
                     + ("" if families else "; the jobs have no family"),
                 )
-        if not sheets and self._options.default_setup is None and not self._settings.setups_by:
+        if (
+            not (grids or self._options.setups or self._findings.problems or self._settings.setups_by)
+            and self._options.default_setup is None
+        ):
             advice = "give --setups FILE" if self._sheet.name is None else "name their sheet Setups"
             self._findings.warn(self._sheet, f"no changeovers are given, so they take no time; {advice}")
         return grids
@@ -155,20 +179,27 @@ class _Reader:
                 cell = self._table.table.cell(self._table.rows[job.id], "family")
                 where = cell if cell.column >= 0 else self._sheet
                 findings.problem(where, f"job '{job.id}' needs a family, since changeovers are by family")
-        reader = SetupReader(jobs, by_family, machines.names, self._settings, findings)
-        series = [reader.add(grid, self._owner(grid, grids, machines.names), self._times) for grid in grids]
+        reader = SetupReader(jobs, by_family, machines, self._settings, findings)
+        series = [reader.add(grid, self._owner(grid, machines.names), self._times) for grid in grids]
         if default is not None:
             cell = Sheet("--default-setup", None, [[default]], is_option=True).cell(0, 0)
             reader.set_default(cell, series[0] if series else self._times.series("--default-setup", None))
-        return reader.finish(machines.current, grids[0].sheet if grids else self._sheet)
+        return reader.finish(self._table.family_cells(), grids[0].sheet if grids else self._sheet)
 
-    def _owner(self, grid: Grid, grids: list[Grid], machines: Names) -> str | None:
-        """The machine that a table's title or its sheet's name gives, where there are several tables."""
-        if len(grids) == 1:
-            return None
-        for text in [*(cell.text for cell in reversed(grid.titles)), grid.sheet.name or ""]:
-            rest = without_setup_words(text)
-            if machine := machines.find(rest) or machines.find(re.sub(r"(?i)^machine:? ", "", rest)):
-                self._findings.note(grid.sheet, f"the changeovers under '{text}' hold on {machine}")
+    def _owner(self, grid: Grid, machines: Names) -> str | None:
+        for title in _machine_titles(grid):
+            if machine := machines.find(title.text) or machines.find(
+                re.sub(r"(?i)^machine:? ", "", title.text)
+            ):
+                self._findings.note(grid.sheet, f"a table of changeovers holds on {machine} only")
                 return machine
         return None
+
+
+def _machine_titles(grid: Grid) -> list[Cell]:
+    """What a table's corner, its titles and its sheet's name leave that may be the name of a machine."""
+    if any(line.machine and line.machine.column >= 0 for line in grid.lines[:1]):
+        return []
+    cells = [cell for cell in reversed(grid.titles) if not is_corner(cell) and not cell.text.isdecimal()]
+    cells.append(Cell(grid.sheet, 0, 0, grid.sheet.name or ""))
+    return [cell._replace(value=without_setup_words(cell.text)) for cell in cells]

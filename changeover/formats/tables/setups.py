@@ -5,12 +5,15 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from changeover.formats.tables.cells import NOTHING, QUOTED, Cell, Findings, Sheet, some
+from changeover.formats.tables.cells import NOTHING, Cell, Findings, Sheet, fold, some
+from changeover.formats.tables.families import families_of
 from changeover.formats.tables.jobs import Row
 from changeover.formats.tables.layouts import Grid, start_of
-from changeover.formats.tables.names import EVERY, Names, natural
+from changeover.formats.tables.machines import Machines
+from changeover.formats.tables.names import EVERY, Names
 from changeover.formats.tables.settings import Settings
 from changeover.formats.tables.times import Amount, Series, Times
+from changeover.problem.errors import suggest
 from changeover.problem.limits import MAX_SETUP
 
 _FORBIDDING = frozenset(
@@ -47,74 +50,32 @@ class Changeovers:
         return fields
 
 
-def assign_families(jobs: list[Row], cells: dict[str, Cell], grids: list[Grid], findings: Findings) -> None:
-    """Give each job its family, in the spelling that most rows use."""
-    distinct = {
-        text
-        for grid in grids
-        for texts in [{cell.text for cell in grid.header}]
-        for folded in [Counter(map(str.casefold, texts))]
-        for text in texts
-        if folded[text.casefold()] > 1
-    }
-    labels = {cell.text.casefold() for grid in grids for cell in labels_of(grid)}
-    usual: dict[str, str] = {}
-    for text, _ in Counter(cell.text for cell in cells.values()).most_common():
-        usual.setdefault(text.casefold(), text)
-    for job in jobs:
-        cell = cells[job.id]
-        if cell.text and (not cell.is_nothing or cell.text.casefold() in labels):
-            is_exact = cell.text in distinct or QUOTED.fullmatch(cell.text)
-            spelled = cell if is_exact else cell._replace(value=usual[cell.text.casefold()])
-            job.family = findings.attempt(spelled, Cell.name)
-
-
-def labels_of(grid: Grid) -> list[Cell]:
-    return grid.header or [cell for line in grid.lines for cell in (line.label, *line.targets)]
-
-
-def is_by_family(jobs: list[Row], grids: list[Grid], findings: Findings) -> bool:
-    """Whether the labels are families: they are if they cover a larger share of the jobs than the ids do."""
-    labels = list({cell.text: cell for grid in grids for cell in labels_of(grid)}.values())
-    ids, families = Names("job", (job.id for job in jobs)), Names("family", _families(jobs))
-    as_ids, as_families = set(map(ids.find_in, labels)) - {None}, set(map(families.find_in, labels)) - {None}
-    by_id, by_family = len(as_ids), sum(job.family in as_families for job in jobs)
-    if by_id == by_family > 0 and any(job.family != job.id for job in jobs):
-        corners = " ".join(cell.text.casefold() for grid in grids for cell in grid.titles)
-        said = {"job" in corners or "order" in corners, not ("family" in corners or "product" in corners)}
-        if len(said) == 1:
-            return not said.pop()
-        findings.problem(
-            grids[0].sheet,
-            "the labels fit both the job ids and the families; write 'job' or 'family' in the corner",
-        )
-    return by_family >= by_id and by_family > 0
-
-
-def _families(jobs: list[Row]) -> list[str]:
-    return sorted({job.family for job in jobs if job.family is not None}, key=natural)
-
-
 class SetupReader:
     def __init__(
-        self, jobs: list[Row], by_family: bool, machines: Names, settings: Settings, findings: Findings
+        self, jobs: list[Row], by_family: bool, machines: Machines, settings: Settings, findings: Findings
     ) -> None:
-        self._jobs, self._machines, self._settings, self._findings = jobs, machines, settings, findings
+        self._jobs, self._settings, self._findings = jobs, settings, findings
+        self._machines, self._current = machines.names, machines.current
         self._by_family, self._kind = by_family, "family" if by_family else "job"
         self._labels = {job.id: job.family if by_family else job.id for job in jobs}
         self._index = list(
-            dict.fromkeys([*settings.families, *_families(jobs)] if by_family else self._labels)
+            dict.fromkeys([*settings.families, *families_of(jobs)] if by_family else self._labels)
         )
         self._names = Names(self._kind, self._index)
         self._job_counts = self._runnable(None)
         self._tables: dict[str | None, _Table] = {}
         self._others: dict[str, str] = {}
         self._default: Amount | None = None
-        self._filled: dict[str, None] = {}
-        self._missing: dict[str, None] = {}
+        self._has_tables = False
+        self._seen: set[str | None] = set()
+        self._lacking: list[str] = []
+        self._lacking_count = 0
+        self._sources = {None, *self._index, *map(self._label, self._current.values())}
+        self._seen.clear()
 
     def add(self, grid: Grid, machine: str | None, times: Times) -> Series:
         """Take in one table, which holds for `machine` unless a row names another."""
+        self._has_tables = True
         series = times.series("changeovers", grid.unit, limit=MAX_SETUP)
         is_transposed = any(re.match(r"(?i)to ?\\ ?from", cell.text) for cell in grid.titles)
         columns = [(cell.column, self._label(cell)) for cell in grid.header]
@@ -122,10 +83,14 @@ class SetupReader:
             is_start, named = start_of(line.label)
             is_start &= line.label.text.startswith("(") or self._names.find_in(line.label) is None
             source = None if is_start else self._label(line.label)
+            if line.time is not None:
+                columns = [(line.time.column, self._label(line.targets[0]))]
+            if source not in self._sources and not (is_transposed and source):
+                continue
             for owner in self._owners(named if is_start and named else line.machine, machine):
                 table = self._tables.setdefault(owner, {})
                 if line.time is not None:
-                    self._put(table, source, self._label(line.targets[0]), line.time, series)
+                    self._put(table, source, columns[0][1], line.time, series)
                     continue
                 row, values = line.label.row, grid.sheet.rows[line.label.row]
                 known = table.setdefault(source, {})
@@ -145,11 +110,16 @@ class SetupReader:
     def set_default(self, cell: Cell, series: Series) -> None:
         self._default = _FORBIDDEN if cell.text.casefold() in _FORBIDDING else series.add(cell)
 
-    def finish(self, current: dict[str, Cell], where: Sheet) -> Changeovers:
+    def finish(self, labels: dict[str, Cell], where: Sheet) -> Changeovers:
+        """`labels` has each job's cell that the changeovers go by."""
+        current = self._current
+        self._report_unlisted(labels)
         result = Changeovers(self._index if self._by_family else None)
         machines, per_machine = list(self._machines.all), self._settings.per_machine
         owners = [owner for owner, table in self._tables.items() if table.keys() - {None}]
-        if owners or "setups" in per_machine or self._default:
+        # Only a converted instance has a table of nothing but start rows.
+        expects_matrix = self._has_tables and not self._settings.setups_by
+        if owners or "setups" in per_machine or self._default or expects_matrix:
             only_named = "setups" in per_machine and None not in owners
             users = owners if only_named else machines if any(owners) else [None]
             if len(users) * len(self._index) ** 2 > _MOST_ENTRIES:
@@ -162,8 +132,8 @@ class SetupReader:
         if starters or current or "initial setups" in per_machine:
             is_shared = starters == [None] and not current
             users = [None] if is_shared else [m for m in machines if {m, None} & {*starters} or m in current]
-            result.vectors = {owner: self._vector(owner, current) for owner in users}
-        self._report(where, current)
+            result.vectors = {owner: self._vector(owner) for owner in users}
+        self._report(where)
         return result
 
     def _owners(self, cell: Cell | None, otherwise: str | None) -> list[str | None]:
@@ -176,9 +146,10 @@ class SetupReader:
         name = self._names.find_in(cell) or self._findings.attempt(cell, Cell.name)
         if name == "":
             self._findings.problem(cell, f"the {self._kind} is missing")
+        self._seen.add(name)
         if not name or name in self._names.all:
             return name or ""
-        return self._others.setdefault(name.casefold(), name)
+        return self._others.setdefault(fold(name), name)
 
     def _put(self, table: _Table, source: str | None, target: str, cell: Cell, series: Series) -> None:
         word, times = cell.text.casefold(), table.setdefault(source, {})
@@ -197,6 +168,9 @@ class SetupReader:
         if times.setdefault(target, amount) is not amount:
             self._findings.problem(cell, f"{_pair(source, target)} is given twice, with different times")
 
+    def _is_listed(self, machine: str | None, source: str | None) -> bool:
+        return any(source in self._tables.get(owner, {}) for owner in (machine, None))
+
     def _runnable(self, machine: str | None) -> Counter[str | None]:
         return Counter(self._labels[job.id] for job in self._jobs if machine is None or job.runs_on(machine))
 
@@ -204,16 +178,15 @@ class SetupReader:
         runnable = self._runnable(machine)
         return [self._row(machine, source, runnable, source in runnable) for source in self._index]
 
-    def _vector(self, machine: str | None, current: dict[str, Cell]) -> list[Amount]:
-        cell = current.get(machine or "")
-        if cell is None or (cell.is_nothing and self._names.find_in(cell) is None):
-            has_row = any(None in self._tables.get(owner, {}) for owner in (machine, None))
-            return self._row(machine, None, self._runnable(machine), has_row)
+    def _vector(self, machine: str | None) -> list[Amount]:
+        cell = self._current.get(machine or "")
+        is_idle = cell is not None and (cell.is_nothing or start_of(cell)[0])
+        if cell is None or (is_idle and not self._is_listed(machine, self._label(cell))):
+            return self._row(machine, None, self._runnable(machine), self._is_listed(machine, None))
         source = self._label(cell)
         if None in self._tables.get(machine, {}):
             self._findings.problem(cell, f"{machine} has both a current product and a start row; keep one")
-        is_listed = any(source in self._tables.get(owner, {}) for owner in (machine, None))
-        if not is_listed and source not in self._names.all and self._default is None:
+        if not self._is_listed(machine, source) and source not in self._names.all and self._default is None:
             self._findings.problem(
                 cell, f"the changeovers have no row for it: {self._names.unknown([source])}"
             )
@@ -230,23 +203,34 @@ class SetupReader:
         for target in self._index:
             amount = times.get(target)
             if amount is None and is_needed and target != source and target in runnable:
-                lacking = self._missing if self._default is None else self._filled
-                lacking[_pair(source, target) + place] = None
+                self._lacking_count += 1
+                if self._lacking_count <= _MOST_PAIRS_NAMED:
+                    self._lacking.append(_pair(source, target) + place)
                 amount = self._default
             row.append(amount or _ZERO)
         return row
 
-    def _report(self, where: Sheet, current: dict[str, Cell]) -> None:
-        if self._missing:
-            self._findings.problem(
-                where,
-                f"no changeover is given for {some(self._missing, _MOST_PAIRS_NAMED)}; "
-                "fill in a time, or x to forbid it, or give --default-setup",
-            )
-        if self._filled:
-            self._findings.note(where, f"--default-setup holds for {some(self._filled, 6)}")
-        used = {cell.text.casefold() for cell in current.values()}
-        if unused := [f"'{name}'" for folded, name in self._others.items() if folded not in used]:
+    def _report_unlisted(self, cells: dict[str, Cell]) -> None:
+        """A family that no table has is more often a slip in the job's row than a gap in the table."""
+        if not self._seen or not self._by_family or len(self._job_counts) < 2:
+            return
+        report = self._findings.problem if self._default is None else self._findings.warn
+        named: set[str] = set()
+        for job, label in self._labels.items():
+            if label and label not in self._seen and label not in named and len(named) < _MOST_PAIRS_NAMED:
+                named.add(label)
+                hint = suggest(label, filter(None, self._seen))
+                report(cells[job], f"the changeovers do not list the family '{label}'{hint}")
+
+    def _report(self, where: Sheet) -> None:
+        more = self._lacking_count - len(self._lacking)
+        pairs = ", ".join(self._lacking) + (f" and {more:,} more" if more else "")
+        if pairs and self._default is None:
+            advice = "fill in a time, or x to forbid it, or give --default-setup"
+            self._findings.problem(where, f"no changeover is given for {pairs}; {advice}")
+        elif pairs:
+            self._findings.note(where, f"--default-setup holds for {pairs}")
+        if unused := [f"'{name}'" for name in self._others.values() if name not in self._sources]:
             self._findings.note(where, f"labels that no job uses: {some(unused)}")
 
 

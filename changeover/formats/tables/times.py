@@ -29,6 +29,7 @@ class Amount:
     cells: list[Cell]
     value: Exact = 0
     unit: str | None = None
+    is_date: bool = False
     ticks: int = 0
 
 
@@ -111,6 +112,7 @@ class Times:
                         amount.value, amount.unit = _length(first, series, marks[first.sheet.source])
                     else:
                         amount.value, amount.unit = self._since_start(moment, first, series), "seconds"
+                        amount.is_date = True
                 except ValueError as error:
                     for cell in amount.cells:
                         self._findings.problem(cell, str(error))
@@ -164,7 +166,7 @@ class Times:
         for series in self._series:
             for amount in series.amounts.values():
                 cell = amount.cells[0]
-                if series.takes_dates and amount.unit == "seconds" and series.unit != "seconds":
+                if amount.is_date:
                     has_dates = True
                 elif amount.unit is not None:
                     stated[series.unit or amount.unit] = None

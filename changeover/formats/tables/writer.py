@@ -12,7 +12,8 @@ import xlsxwriter
 
 from changeover.formats.files import write_atomically
 from changeover.formats.tables import archive
-from changeover.formats.tables.cells import MAX_CELLS
+from changeover.formats.tables.cells import MAX_CELLS, fold
+from changeover.formats.tables.layouts import CORNER
 from changeover.formats.tables.names import natural, quoted, written
 from changeover.formats.tables.settings import FORMAT_VERSION
 from changeover.problem.errors import InputError
@@ -60,14 +61,14 @@ def _write_sheet(book: Any, name: str, rows: list[_Row]) -> None:
                 sheet.write_number(number, column, value)
     for column, values in enumerate(zip(*rows[:200], strict=True)):
         sheet.set_column(column, column, min(40, 3 + max(len(str(value or "")) for value in values)))
-    sheet.freeze_panes(1, 2 if rows[0][:2] == ["machine", "from \\ to"] else 1)
+    sheet.freeze_panes(1, 2 if rows[0][:2] == ["machine", CORNER] else 1)
 
 
 def _spellings(names: Iterable[str]) -> dict[str, str]:
     """Names that differ only in letter case are quoted, or a reader would merge them."""
     distinct = dict.fromkeys(names)
-    folded = Counter(name.casefold() for name in distinct)
-    return {name: written(name) if folded[name.casefold()] == 1 else quoted(name) for name in distinct}
+    folded = Counter(fold(name) for name in distinct)
+    return {name: written(name) if folded[fold(name)] == 1 else quoted(name) for name in distinct}
 
 
 class _Tables:
@@ -85,10 +86,9 @@ class _Tables:
         sheets = {"Jobs": self._jobs(predecessors or {})}
         if len(setups := self._setups()) > 1:
             sheets["Setups"] = setups
-        sheets["Machines"] = [
-            ["machine", "current product"],
-            *([name, None] for name in self._machines.values()),
-        ]
+        if not isinstance(instance.machines, int):
+            sheets["Machines"] = [["machine", "current product"]]
+            sheets["Machines"] += [[name, None] for name in self._machines.values()]
         if predecessors is None:
             sheets["Precedences"] = [["before", "after", "lag"]]
             sheets["Precedences"] += [
@@ -109,7 +109,8 @@ class _Tables:
             yield ["ticks", scale.ticks]
         if isinstance(instance.machines, int):
             yield ["machines", instance.machines]
-        yield ["setups by", "job" if instance.families is None else "family"]
+        if (instance.families, instance.setups, instance.initial_setups) != (None, None, None):
+            yield ["setups by", "job" if instance.families is None else "family"]
         for name, tables in (("setups", instance.setups), ("initial setups", instance.initial_setups)):
             if isinstance(tables, dict):
                 yield [name, "per machine"]
@@ -179,7 +180,7 @@ class _Tables:
                 rows += [[machine, label, *pair] for pair in zip(labels, self._row(row), strict=True)]
             return rows
         rows = [
-            ["machine", "from \\ to", *labels],
+            ["machine", CORNER, *labels],
             *([at, label, *self._row(row)] for at, label, row in lines),
         ]
         return rows if any(machine for machine, _, _ in lines) else [row[1:] for row in rows]

@@ -1,0 +1,56 @@
+"""The columns of a job table that give the duration on one machine."""
+
+import re
+
+from changeover.formats.tables.cells import QUOTED, Cell
+from changeover.formats.tables.columns import Table, split_unit
+from changeover.formats.tables.names import Names
+
+MACHINE_LIKE = re.compile(r"(?i)(?:m|l|mc)[ _-]?\d+|(?:machine|line|maschine|linie)(?:[ _-]?\d+|[ _-][a-z])")
+
+_DURATION = r"duration|(?:processing|process|proc|run)[ _]?time|dauer"
+_MACHINE_LAST = re.compile(
+    rf"(?i)(?:({_DURATION})|time|p(?=_))(?:[ _]on(?=[ _]))?[ _:@.(\[/-]+(?P<name>.+?)[)\]]?"
+)
+_MACHINE_FIRST = re.compile(rf"(?i)(?P<name>.{{1,100}}?)[ _:.-]+(?:({_DURATION})|time)")
+_LETTERED = re.compile(r".*[ _][A-Za-z]")
+
+
+def machine_columns(table: Table, machines: Names | None) -> list[tuple[Cell, str | None]]:
+    """Each such heading, as a cell that holds the machine's name, and the column's unit."""
+
+    def is_machine(name: str) -> bool:
+        return bool(MACHINE_LIKE.fullmatch(name) or (machines and machines.find(name)))
+
+    sure, possible = [], []
+    for cell in table.unused():
+        heading, unit = split_unit(cell.text)
+        if is_machine(cell.text) or _LETTERED.fullmatch(cell.text):
+            heading, unit = cell.text, None  # Line D is no column in days.
+        match = _MACHINE_LAST.fullmatch(heading) or _MACHINE_FIRST.fullmatch(heading)
+        name = match["name"] if match else heading
+        column = cell._replace(value=name), unit
+        if match is None:
+            if is_machine(name) and ("duration" not in table.columns or _holds_times(cell)):
+                sure.append(column)
+        elif is_machine(name) or QUOTED.fullmatch(name) or len(name) == 1:
+            sure.append(column)
+        elif re.search(f"(?i){_DURATION}", heading) and "duration" not in table.columns:
+            possible.append(column)
+    # `Duration Mixer` names a machine beside `Duration Filler`; `Duration estimate` alone does not.
+    return sorted(sure + possible, key=lambda found: found[0].column) if sure or possible[1:] else []
+
+
+def release_lettered_machine(table: Table) -> None:
+    """Beside `Duration A`, the heading `Duration D` names a machine, not days."""
+    others = (cell.text for cell in table.unused() if _MACHINE_LAST.fullmatch(cell.text))
+    if _LETTERED.fullmatch(table.heading("duration")) and any(map(_LETTERED.fullmatch, others)):
+        del table.columns["duration"]
+        table.repeated = [entry for entry in table.repeated if entry[0] != "duration"]
+
+
+def _holds_times(heading: Cell) -> bool:
+    """Beside a duration, a column of crosses or of ones and zeros says something else."""
+    sheet = heading.sheet
+    below = (sheet.cell(row, heading.column).text for row in range(heading.row + 1, len(sheet.rows)))
+    return any(text[:1].isdigit() and text not in ("0", "1") for text in below)
