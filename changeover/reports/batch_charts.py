@@ -24,14 +24,15 @@ _MOST_SIZES = 12
 # Shorter times are noise, and would make huge ratios.
 _LEAST_TIME = 0.01
 
+Cost = Callable[["RunRow"], float | None]
 
-def ratios(rows: Sequence["RunRow"], cost: Callable[["RunRow"], float | None]) -> dict[str, list[float]]:
-    """Dolan and Moré's ratios: each run's cost over the least of all methods on its instance and seed."""
+
+def ratios(rows: Sequence["RunRow"], cost: Cost, known: Cost = lambda row: None) -> dict[str, list[float]]:
+    """Dolan and Moré's ratios: each run's cost over the least on its instance and seed, or that is known."""
     least: dict[tuple, float] = defaultdict(lambda: math.inf)
     costs = [(row, (row.instance, row.machines, row.seed), cost(row)) for row in rows]
-    for _, problem, value in costs:
-        if value is not None:
-            least[problem] = min(least[problem], value)
+    for row, problem, value in costs:
+        least[problem] = min(each for each in (least[problem], value, known(row)) if each is not None)
     by_method: dict[str, list[float]] = defaultdict(list)
     for row, problem, value in costs:
         best = least[problem]
@@ -41,8 +42,8 @@ def ratios(rows: Sequence["RunRow"], cost: Callable[["RunRow"], float | None]) -
 
 
 def objective_profile(rows: Sequence["RunRow"]) -> str:
-    ax = _axes("Objective / best objective of all methods", "Share of runs")
-    by_method = ratios(rows, lambda row: row.objective)
+    ax = _axes("Objective / best known", "Share of runs")
+    by_method = ratios(rows, lambda row: row.objective, lambda row: row.best_known)
     worst = _worst(by_method)
     _draw_profile(ax, by_method, worst * 1.3 if worst > 5 else 1 + max(0.01, (worst - 1) * 1.08))
     return _svg(ax, "objective")
@@ -74,6 +75,7 @@ def gap_by_size(rows: Sequence["RunRow"]) -> str:
         ax.vlines(at, list(map(min, values)), list(map(max, values)), _COLOURS[index % 7], alpha=0.45)
     ax.set_xticks(range(len(groups)), [f"{g[0]}" if len(g) == 1 else f"{g[0]}-{g[-1]}" for g in groups])
     ax.set_xlim(-0.5, max(1, len(groups)) - 0.5)
+    ax.axhline(0, color="#888888", linewidth=0.8, zorder=1)
     if not any(gap for _, _, gap in points):
         ax.set_ylim(-0.001, 0.01)
     ax.yaxis.set_major_formatter(PercentFormatter(1))

@@ -71,7 +71,7 @@ def _charts(rows: Sequence["RunRow"]) -> list[str]:
         return []
     return [
         "<h2>Performance profiles</h2><p>The share of a method's runs that come within a factor of the best "
-        "method on the same instance and seed. Higher is better.</p>",
+        "known objective, and of the fastest proof. Higher is better.</p>",
         f'<div class="pair">{charts.objective_profile(rows)}',
         f"{charts.time_profile(rows) if any(row.proved for row in rows) else ''}</div>",
         "<h2>Gap by size</h2><p>The mean, with a bar from the least gap to the worst.</p>",

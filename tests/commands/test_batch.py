@@ -41,7 +41,7 @@ def test_batch_reports_errors_and_conflicts_everywhere(tmp_path):
         ("cut.json", ""),
         ("paper.json", "below stated optimum"),
     ]
-    assert all(label in page for label in ("Objective / best objective", "Gap to the best known"))
+    assert all(label in page for label in ("Objective / best known", "Gap to the best known"))
     assert "<b>" not in page
 
 

@@ -46,6 +46,11 @@ def test_the_summary_counts_what_has_no_gap():
     assert (line.mean_gap, line.worst_gap) == pytest.approx((0.4 / 3, 0.3))
 
 
+def test_a_lone_method_is_profiled_against_the_known_values():
+    rows = [row(12, best_known=10), row(9, "b", best_known=10), row(3, "c", best_known=0)]
+    assert ratios(rows, lambda run: run.objective, lambda run: run.best_known) == {"list": [1.2, 1, math.inf]}
+
+
 @given(st.lists(st.lists(st.none() | st.integers(1, 20), min_size=3, max_size=3), min_size=1, max_size=5))
 def test_gaps_and_profiles_are_relative_to_the_best_method(table):
     rows = [row(value, str(at), method) for at, line in enumerate(table) for method, value in enumerate(line)]
