@@ -10,7 +10,8 @@ from changeover import Instance
 from changeover.models import cpsat
 from changeover.models.cpsat import method
 from changeover.models.cpsat.formulation import Formulation
-from changeover.models.exact.network import Caps, Network
+from changeover.models.cpsat.reduced_costs import reduce_costs
+from changeover.models.exact.network import Caps, Network, arcs_used
 from changeover.models.listing import first_schedule
 from changeover.models.run import Options, Run
 from changeover.problem.arrays import to_arrays
@@ -46,6 +47,21 @@ def test_the_warm_start_is_complete_and_feasible(instance):
         solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.num_workers = True, 1
         assert solver.solve(formulation.model) == cp_model.OPTIMAL
         assert solver.objective_value == run.best.objective
+
+
+@given(instances(max_jobs=6, without=["unrelated"], always=["setups"]))
+def test_reduced_costs_never_overstate_a_schedule(instance):
+    run = started(instance)
+    if run.best is None:
+        return
+    network = Network(run.arrays, Caps())
+    (pool,) = network.pools
+    setups = network.arcs(pool)
+    least, extras = reduce_costs(pool, list(setups), list(setups.values()))
+    used = arcs_used(pool, run.best.sequences)
+    counted = least + sum(extra for arc, extra in zip(setups, extras, strict=True) if arc in used)
+    assert min(extras) >= 0
+    assert counted == sum(run.best.setup) if all(run.best.sequences) else counted <= sum(run.best.setup)
 
 
 def test_identical_machines_share_one_routing_model():

@@ -9,6 +9,8 @@ from changeover.models.cpsat.formulation import Formulation
 from changeover.models.run import Run
 
 _POLL = 0.02
+# Up to this size a second complete search does more good than neighbourhood search.
+_MOST_ARCS_TO_PROVE = 800
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):
@@ -30,6 +32,22 @@ def tuned_solver(formulation: Formulation, workers: int, seed: int) -> cp_model.
     solver = new_solver()
     parameters = solver.parameters
     parameters.num_workers, parameters.random_seed = workers, seed
+    arcs = sum(map(len, formulation.arcs))
+    if not formulation.timed:
+        # Pure routing lives on its linear relaxation, and on subtour cuts unless precedences weaken them.
+        parameters.linearization_level = 1 if formulation.rank else 2
+    elif arcs:
+        # Between routes and times the relaxation is weak, and learning from conflicts does the work.
+        parameters.use_strong_propagation_in_disjunctive = True
+        if hasattr(parameters, "new_linear_propagation"):
+            parameters.new_linear_propagation = False
+        if workers == 1:
+            parameters.linearization_level = 0
+        else:
+            parameters.extra_subsolvers.append("no_lp")
+        if workers == 2 and arcs <= _MOST_ARCS_TO_PROVE:
+            parameters.subsolvers.append("default_lp")
+            parameters.num_full_subsolvers = 2
     return solver
 
 

@@ -1,10 +1,12 @@
 """The CP-SAT model. Jobs and pools are indices here; a short method adds each family of constraints."""
 
 from collections.abc import Sequence
+from statistics import fmean
 from typing import Any
 
 from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExpr
 
+from changeover.models.cpsat.reduced_costs import reduce_costs
 from changeover.models.exact.budget import Checkpoint
 from changeover.models.exact.network import DEPOT, Arc, Network, Pool, arcs_used, follow_routes
 from changeover.problem.arrays import MAKESPAN, TOTAL_SETUP, Sequences
@@ -100,6 +102,10 @@ class Formulation:
 
     def _add_capacity(self, index: int, pool: Pool) -> None:
         """The whole model of a pool without setups. Beside routes it is redundant, and prunes."""
+        setups = self.setups[index].values()
+        if len(pool.machines) > 1 and setups and fmean(setups) > fmean(pool.duration.values()) / 2:
+            # A cumulative does not see such long setups, and costs more time than it saves.
+            return
         lead: dict[int, int] = {}  # the least setup before each job
         for (_, job), setup in self.setups[index].items():
             lead[job] = min(setup, lead.get(job, setup))
@@ -147,6 +153,10 @@ class Formulation:
             self.model.add(load == self.makespan)
         else:
             self.model.add(load <= len(pool.machines) * self.makespan)
+        if self.timed and lengths and all(len(self.network.homes[job]) == 1 for job in pool.duration):
+            least, extras = reduce_costs(pool, list(self.arcs[index]), lengths)
+            extra = LinearExpr.weighted_sum(list(self.arcs[index].values()), extras)
+            self.model.add(sum(pool.duration.values()) + least + extra <= len(pool.machines) * self.makespan)
 
     def _add_ranks(self) -> None:
         """Rule out cycles of routes and precedences, wherever no passing time does so."""
