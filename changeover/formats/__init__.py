@@ -98,7 +98,7 @@ def looks_like_instance(path: str | Path) -> bool:
 
 
 def _holds_jobs(path: Path, opening: str | None) -> bool:
-    from changeover.formats.tables.jobs import find_jobs
+    from changeover.formats.tables.book import job_tables
 
     try:
         if opening is None:
@@ -108,4 +108,4 @@ def _holds_jobs(path: Path, opening: str | None) -> bool:
     except InputError:
         # A damaged workbook deserves its error message.
         return opening is None or path.suffix.lower() == ".csv"
-    return any(find_jobs(sheet) for sheet in sheets)
+    return bool(job_tables(sheets))

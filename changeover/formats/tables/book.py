@@ -42,7 +42,7 @@ class Book:
         """The sheet Jobs, or else the only visible one that holds a job table."""
         named = self.take("jobs")
         candidates = [named] if named else [sheet for sheet in self._left if not sheet.hidden]
-        tables = [table for sheet in candidates if (table := find_jobs(sheet, machines))]
+        tables = job_tables(candidates, machines)
         if not tables:
             raise InputError(_why_no_jobs(candidates or self.sheets))
         if len(tables) > 1:
@@ -72,13 +72,23 @@ class Book:
             findings.note(self.sheets[0].source, f"unused sheets: {some(names)}")
 
 
+def job_tables(sheets: list[Sheet], machines: Names | None = None) -> list[Table]:
+    # The summary of a plan has columns that would pass for a job table.
+    candidates = (sheet for sheet in sheets if key(sheet.name or "") != "summary")
+    return [table for sheet in candidates if (table := find_jobs(sheet, machines))]
+
+
 def _is_filled(sheet: Sheet) -> bool:
     return next(sheet.filled_rows(), None) is not None
 
 
+def _is_plan(sheet: Sheet) -> bool:
+    return find_table(sheet, headings.PLAN, list(headings.PLAN)) is not None
+
+
 def _why_no_jobs(sheets: list[Sheet]) -> str:
     for sheet in sheets:
-        if find_table(sheet, headings.PLAN, list(headings.PLAN)):
+        if _is_plan(sheet):
             return f"{sheet.place}: this is a plan, not an instance; `check` and --initial take one"
     tables = [
         match_header(sheet, row, headings.JOBS)

@@ -143,7 +143,10 @@ def _label_column(sheet: Sheet, header: int, body: list[int], first_known: int, 
     last = sheet.filled(header)[-1]
     if is_corner(last) and not is_label(last) and is_label(sheet.cell(header, 0)):
         return last.column
-    return max({0, next(named, 0), *corners}, key=labels_in)
+    candidates = {0, next(named, 0), *corners}
+    # Machines may be numbered as the jobs are.
+    others = {column for column in candidates if not _heads_machines(tops[column], first_known)}
+    return max(others or candidates, key=labels_in)
 
 
 def is_corner(cell: Cell) -> bool:

@@ -165,3 +165,9 @@ def test_the_current_product_need_not_be_on_order(tmp_path):
 def test_refusals(tmp_path, table, message):
     with pytest.raises(InputError, match=message):
         read_csv(tmp_path, JOBS, table)
+
+
+def test_machines_named_like_jobs_are_not_the_labels(tmp_path):
+    table = "machine,from,1,2\n1,start,3,4\n2,start,5,6\n"
+    sheets = {"Jobs": "job,duration\n1,1\n2,1\n", "Setups": table, "Settings": "setups by,job\n"}
+    assert read(workbook(tmp_path, sheets), machines=2).initial_setups == {"M1": [3, 4], "M2": [5, 6]}

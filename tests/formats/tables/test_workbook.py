@@ -42,6 +42,7 @@ def test_unused_sheets_are_named(tmp_path, caplog):
     ("sheets", "message"),
     [
         ({"Sheet1": ""}, "the workbook is empty"),
+        ({"Plan": "job,machine,start\n", "Summary": "Jobs,Processing\n2,7\n"}, "this is a plan"),
         ({"Notes": "hello\n"}, "no sheet has a row with the headings 'job' and 'duration'"),
         ({"May": JOBS, "June": JOBS}, "the sheets 'May', 'June' all hold jobs; name one of them Jobs"),
         ({"Jobs": JOBS, "Machines": "machine\nL1\n"}, r"lists 1 machines \(L1\), but 2 are asked for"),
