@@ -12,7 +12,7 @@ from changeover.formats.tables.numbers import unit_named
 Fields = Mapping[str, Sequence[str]]
 
 MOST_TITLE_ROWS = 50
-TOTALS = frozenset({"total", "totals", "sum", "grandtotal", "summe", "gesamt"})
+TOTALS = frozenset({"total", "totals", "sum", "subtotal", "grandtotal", "summe", "gesamt"})
 _REMARK = re.compile(r"(.+?) ?[(\[\uff08]([^()\[\]]*?)[)\]\uff09]\W*")
 # Line D is a machine, not a column in days.
 _LAST_WORD = re.compile(r"(?!(?i:line|machine).\w$)(.+?)(?:[ _]in)?[ _,/-]+([^\W_]+)\.?")
@@ -77,7 +77,7 @@ class Table:
         if len(rows) > 2 and widths[-1] < min(widths[:-1]) and self.sheet.separator:
             findings.warn(self.sheet, f"row {rows[-1] + 1}, the last, lacks cells; is the file cut off?")
         if len(rows) > 1 and self._is_totals(rows[-1]):
-            findings.note(self.sheet, f"row {rows.pop() + 1} holds totals and is left out")
+            findings.warn(self.sheet, f"row {rows.pop() + 1} holds totals and is left out")
         return rows
 
     def named_rows(self, name: str, findings: Findings) -> dict[str, int]:
@@ -86,7 +86,9 @@ class Table:
         for row in self.rows(findings):
             cell = self.cell(row, name)
             label = findings.attempt(cell, Cell.name)
-            if label == "":
+            if cell.text and self._is_totals(row):
+                findings.problem(cell, f"'{label}' looks like a row of totals; delete it, or quote the name")
+            elif label == "":
                 findings.problem(cell, f"the {name} has no name")
             elif label is not None and rows.setdefault(label, row) != row:
                 findings.problem(cell, f"duplicate {name} '{label}', also in row {rows[label] + 1}")

@@ -74,6 +74,7 @@ def _side(words: str) -> list[str]:
 
 
 SETUP = headings("setup, setups, changeover, changeovers, rüstzeit, rüstzeiten, cleaning, transition")
+CORNER = "from \\ to"
 TRANSITIONS = {
     "from": _side("from, previous, prev, before, predecessor, source, current, von"),
     "to": _side("to, next, after, successor, target, new, nach"),

@@ -7,10 +7,9 @@ from itertools import islice
 
 from changeover.formats.tables import headings
 from changeover.formats.tables.cells import Cell, Findings, Sheet, fold, key
-from changeover.formats.tables.columns import MOST_TITLE_ROWS, find_table, split_unit
+from changeover.formats.tables.columns import MOST_TITLE_ROWS, Table, find_table, split_unit
+from changeover.formats.tables.machine_columns import machine_columns
 from changeover.formats.tables.numbers import unit_named
-
-CORNER = "from \\ to"
 
 _START = re.compile(r"\((?:start|initial)\)|(?:start|initial(?: setup)?|idle|empty)", re.IGNORECASE)
 _START_OF = re.compile(r"(?:start|initial)(?: of | on |: ?| )(.+)", re.IGNORECASE)
@@ -62,29 +61,45 @@ def find_grids(sheet: Sheet, is_label: IsLabel, fewest: int, findings: Findings)
     for least in dict.fromkeys((fewest, 1)):
         for position, row in enumerate(rows[:MOST_TITLE_ROWS]):
             cells = sheet.filled(row)
-            labels = [cell for cell in cells if cell.column and is_label(cell) and cell.text != CORNER]
+            labels = [
+                cell for cell in cells if cell.column and is_label(cell) and cell.text != headings.CORNER
+            ]
             if len({cell.text for cell in labels}) >= least:
                 return list(_matrices(sheet, rows, position, labels[0].column, is_label, findings))
     return []
 
 
 def _long_table(sheet: Sheet, findings: Findings) -> Grid | None:
-    table = find_table(sheet, headings.TRANSITIONS, ("from", "to", "time"))
+    def is_complete(table: Table) -> bool:
+        has_ends = {"from", "to"} <= table.columns.keys()
+        return has_ends and ("time" in table.columns or bool(machine_columns(table, None)))
+
+    table = find_table(sheet, headings.TRANSITIONS, is_complete)
     if table is None:
         return None
+    per_machine = [] if "time" in table.columns else machine_columns(table, None)
+    table.columns |= {f"time on {cell.text}": cell.column for cell, _ in per_machine}
     table.describe(findings)
+    units = {unit for _, unit in per_machine} or {table.unit("time")}
+    if len(units) > 1:
+        findings.problem(sheet, "the columns of times must share one unit")
     titles = [cell for row in range(table.header) for cell in sheet.filled(row)]
-    grid = Grid(sheet, table.unit("time") or _unit_in(titles, sheet), titles=titles)
+    grid = Grid(sheet, units.pop() or _unit_in(titles, sheet), titles=titles)
     for row in table.rows(findings):
-        time, machine = table.cell(row, "time"), table.cell(row, "machine")
-        for name, forbidding in (("forbidden", _YES), ("allowed", _NO)):
-            mark = table.cell(row, name)
-            if mark.text.casefold() in forbidding:
-                time = time._replace(value="forbidden")
-            elif mark.text and mark.text.casefold() not in _YES | _NO:
-                findings.problem(mark, f"expected yes or no, not '{mark.text}'")
-        grid.lines.append(Line(table.cell(row, "from"), machine, [table.cell(row, "to")], time))
+        times = [(machine, sheet.cell(row, machine.column)) for machine, _ in per_machine]
+        is_forbidden = _is_forbidden(table, row, findings)
+        for machine, time in times or [(table.cell(row, "machine"), table.cell(row, "time"))]:
+            shown = time._replace(value="forbidden") if is_forbidden else time
+            grid.lines.append(Line(table.cell(row, "from"), machine, [table.cell(row, "to")], shown))
     return grid
+
+
+def _is_forbidden(table: Table, row: int, findings: Findings) -> bool:
+    forbidden, allowed = table.cell(row, "forbidden"), table.cell(row, "allowed")
+    for mark in (forbidden, allowed):
+        if mark.text and mark.text.casefold() not in _YES | _NO:
+            findings.problem(mark, f"expected yes or no, not '{mark.text}'")
+    return forbidden.text.casefold() in _YES or allowed.text.casefold() in _NO
 
 
 def _matrices(

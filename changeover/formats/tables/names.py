@@ -9,7 +9,7 @@ from functools import cached_property
 
 from changeover.formats.tables.cells import NOTHING, QUOTED, Cell, clean, fold, unquote
 from changeover.formats.tables.columns import TOTALS
-from changeover.formats.tables.layouts import CORNER
+from changeover.formats.tables.headings import CORNER
 from changeover.problem.errors import suggest
 
 EVERY = frozenset({"all", "any", "*", "alle"})

@@ -13,7 +13,7 @@ import xlsxwriter
 from changeover.formats.files import write_atomically
 from changeover.formats.tables import archive
 from changeover.formats.tables.cells import MAX_CELLS, fold
-from changeover.formats.tables.layouts import CORNER
+from changeover.formats.tables.headings import CORNER
 from changeover.formats.tables.names import natural, quoted, written
 from changeover.formats.tables.settings import FORMAT_VERSION
 from changeover.problem.errors import InputError

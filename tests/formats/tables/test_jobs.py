@@ -178,6 +178,7 @@ def test_all_errors_come_in_one_go_with_their_places(tmp_path):
         ("job,M1,M2,machines\nA,1,,M2\n", 2, "has no duration on any machine"),
         ("job,duration,start order\nA,1,1\nB,1,1\n", 1, "job 'A' has this place in the start order too"),
         ("job,machine,start,end\nA,M1,0,3\n", 1, "this is a plan, not an instance"),
+        ("job,duration\nA,1\nSubtotal,1\nB,2\n", 1, "row 3, column A: 'Subtotal' looks like a row of totals"),
         (MATRIX, 1, "changeovers go after --setups"),
     ],
 )

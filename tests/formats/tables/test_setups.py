@@ -109,6 +109,8 @@ def test_a_default_does_not_hide_a_mistyped_family(tmp_path, caplog):
     [
         "machine,from,to,time\nM1,Red,Blue,7\nM1,Blue,Red,2\nM2,Red,Blue,9\nM2,Blue,Red,4\n",
         "machine,from,to,time\n,Red,Blue,7\nall,Blue,Red,2\n2,Red,Blue,9\n2,Blue,Red,4\n",
+        "from,to,M1,M2\nRed,Blue,7,9\nBlue,Red,2,4\n",
+        "from,to,time M2,time M1\nRed,Blue,9,7\nBlue,Red,4,2\n",
         "machine,from,Red,Blue\nM1,Red,0,7\nM1,Blue,2,0\nM2,Red,0,9\nM2,Blue,4,0\n",
         f"M1\n{MATRIX}\nChangeovers on M2\n{SECOND}",
         MATRIX.replace("from", "M1") + SECOND.replace("from", "M2"),
