@@ -9,6 +9,7 @@ import changeover
 from changeover import Instance
 from changeover.models import cpsat
 from changeover.models.cpsat import method
+from changeover.models.cpsat.driver import new_solver
 from changeover.models.cpsat.formulation import Formulation
 from changeover.models.cpsat.reduced_costs import reduce_costs
 from changeover.models.exact.network import Caps, Network, arcs_used
@@ -43,7 +44,7 @@ def test_the_warm_start_is_complete_and_feasible(instance):
         formulation.hint(run.best)
         proto = formulation.model.proto
         assert sorted(proto.solution_hint.vars) == list(range(len(proto.variables)))
-        solver = cp_model.CpSolver()
+        solver = new_solver()
         solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.num_workers = True, 1
         assert solver.solve(formulation.model) == cp_model.OPTIMAL
         assert solver.objective_value == run.best.objective

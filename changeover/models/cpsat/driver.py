@@ -33,10 +33,13 @@ def tuned_solver(formulation: Formulation, workers: int, seed: int) -> cp_model.
     parameters = solver.parameters
     parameters.num_workers, parameters.random_seed = workers, seed
     arcs = sum(map(len, formulation.arcs))
-    if not formulation.timed:
-        # Pure routing lives on its linear relaxation, and on subtour cuts unless precedences weaken them.
-        parameters.linearization_level = 1 if formulation.rank else 2
-    elif arcs:
+    if not formulation.timed and not formulation.rank:
+        # Pure routing lives on the subtour cuts of its linear relaxation.
+        if workers == 1:
+            parameters.linearization_level = 2
+        else:
+            parameters.extra_subsolvers.append("max_lp")
+    elif formulation.timed and arcs:
         # Between routes and times the relaxation is weak, and learning from conflicts does the work.
         parameters.use_strong_propagation_in_disjunctive = True
         if hasattr(parameters, "new_linear_propagation"):

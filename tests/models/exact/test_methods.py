@@ -134,12 +134,15 @@ def test_too_large_an_instance_keeps_its_first_schedule(method):
 
 
 @each_method
-def test_ctrl_c_returns_the_best_so_far_and_ends_the_solver(method):
+def test_ctrl_c_returns_the_best_so_far_and_ends_the_solver(method, request):
+    # A shell starts background jobs with SIGINT ignored.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
     timer = threading.Timer(0.5, signal.raise_signal, [signal.SIGINT])
     result = solve(
         changeover.generate(25, 3, seed=1),
         method,
-        time_limit=600,
+        time_limit=100,
         on_progress=lambda _: timer.ident or timer.start(),
     )
     assert (result.status, result.interrupted) == ("feasible", True)
