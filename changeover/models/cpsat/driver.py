@@ -9,6 +9,8 @@ from changeover.models.cpsat.formulation import Formulation
 from changeover.models.run import Run
 
 _POLL = 0.02
+# Each worker holds its own copy of the model, at a few kilobytes an arc.
+_MOST_ARC_COPIES = 800_000
 # Up to this size a second complete search does more good than neighbourhood search.
 _MOST_ARCS_TO_PROVE = 800
 
@@ -31,8 +33,9 @@ def new_solver() -> cp_model.CpSolver:
 def tuned_solver(formulation: Formulation, workers: int, seed: int) -> cp_model.CpSolver:
     solver = new_solver()
     parameters = solver.parameters
-    parameters.num_workers, parameters.random_seed = workers, seed
     arcs = sum(map(len, formulation.arcs))
+    workers = min(workers, max(2, _MOST_ARC_COPIES // max(1, arcs)))
+    parameters.num_workers, parameters.random_seed = workers, seed
     if not formulation.timed and not formulation.rank:
         # Pure routing lives on the subtour cuts of its linear relaxation.
         if workers == 1:

@@ -15,7 +15,7 @@ from changeover.models.exact.ties import has_tie_to_break, seconds_for_ties
 from changeover.models.run import Run
 from changeover.problem.arrays import Arrays
 
-# Each worker holds its own copy of the model, at a few kilobytes an arc.
+# Beyond this, CP-SAT takes gigabytes and does not get through its presolve.
 MOST_ARCS = 400_000
 _LEAST_PATIENCE = 0.2
 
@@ -23,7 +23,7 @@ _LEAST_PATIENCE = 0.2
 def improve(run: Run) -> None:
     if not run.done and not _fits(run.arrays):
         run.notes.append(
-            "The instance is too large for a CP-SAT model, so the starting schedule was kept; "
+            "The instance is too large for a CP-SAT model, so none was built; "
             "method 'search' suits this size."
         )
         return

@@ -26,8 +26,7 @@ def improve(run: Run) -> None:
     if network.count > MOST_JOBS or count_arcs(run.arrays, network.pools) > MOST_ARCS:
         if not run.proved:
             run.notes.append(
-                "The instance is too large for a MILP, so the starting schedule was kept; "
-                "method 'search' suits this size."
+                "The instance is too large for a MILP, so none was built; method 'search' suits this size."
             )
         return
     with suppress(TimeoutError):
