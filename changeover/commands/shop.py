@@ -15,6 +15,9 @@ def robots(
     output: Annotated[
         Path, typer.Option("-o", "--output", metavar="FILE", help="Write the instance: .json or .xlsx.")
     ],
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of text that is not Unicode, such as cp1250.")
+    ] = None,
 ) -> None:
     """Fix a job shop's station orders, and write the robots' problem that remains."""
     import changeover
@@ -24,8 +27,8 @@ def robots(
     from changeover.reductions import job_shop
 
     check_outputs([output], formats.WRITABLE, [file, plan])
-    shop = changeover.read_shop(file)
-    schedule = read_plan(plan, job_shop.to_instance(shop), times_required=False).schedule
+    shop = changeover.read_shop(file, encoding=encoding)
+    schedule = read_plan(plan, job_shop.to_instance(shop), times_required=False, encoding=encoding).schedule
     problem = job_shop.robot_problem(shop, {} if schedule is None else schedule.sequences)
     formats.write(problem, output)
     print(f"{output}: {len(problem.jobs)} jobs on the robots, with {len(problem.precedences)} precedences")

@@ -9,7 +9,7 @@ import changeover
 from changeover import Instance
 from changeover.models import cpsat
 from changeover.models.cpsat import method
-from changeover.models.cpsat.driver import new_solver
+from changeover.models.cpsat.driver import new_solver, whole_bound
 from changeover.models.cpsat.formulation import Formulation
 from changeover.models.cpsat.reduced_costs import reduce_costs
 from changeover.models.exact.network import Caps, Network, arcs_used
@@ -92,6 +92,17 @@ def test_arc_count_follows_the_shape():
 def test_arc_count_needs_no_ortools():
     program = "import sys; from changeover.models.cpsat import arc_count; sys.exit('ortools' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program], timeout=60).returncode == 0
+
+
+def test_a_bound_survives_its_rescaling():
+    assert [whole_bound(bound) for bound in (89.99999999999999, 90.0, 90.00000000000001)] == [90] * 3
+
+
+def test_a_gap_limit_is_no_proof():
+    built = cpsat.build(changeover.generate(12, 2, seed=1))
+    built.solver.parameters.relative_gap_limit = 0.9
+    result = built.solve(threads=1, time_limit=60)
+    assert (result.details["solver_status"], result.status) == ("optimal", "feasible")
 
 
 def test_attack_reports_its_schedule_and_proof_to_the_run():

@@ -57,6 +57,20 @@ def tuned_solver(formulation: Formulation, workers: int, seed: int) -> cp_model.
     return solver
 
 
+def whole_bound(bound: float) -> int:
+    """CP-SAT rescales its bound in doubles, so that 90 may come as 89.99999999999999."""
+    return round(bound * (1 - 1e-15))
+
+
+def final_bound(solver: cp_model.CpSolver, status: cp_model.CpSolverStatus, formulation: Formulation) -> int:
+    """What a finished solve has proved of the formulation's objective."""
+    # With a gap limit, which a user may set, OPTIMAL means no more than being within it.
+    if status == cp_model.OPTIMAL and solver.objective_value - solver.best_objective_bound < 0.5:
+        return solver.value(formulation.objective)
+    found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    return whole_bound(solver.best_objective_bound) if found else 0
+
+
 def search(
     run: Run,
     solver: cp_model.CpSolver,

@@ -6,7 +6,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from changeover.models.cpsat.driver import new_solver, search
+from changeover.models.cpsat.driver import final_bound, new_solver, search
 from changeover.models.cpsat.formulation import Formulation
 from changeover.models.exact.extension import ExtendedRun, ExtensibleModel
 from changeover.models.exact.network import Network
@@ -58,8 +58,8 @@ class Model(ExtensibleModel):
             raise InputError(f"CP-SAT refuses the model or its parameters: {solver.solution_info()}")
         if status == cp_model.INFEASIBLE:
             run.prove_best()
-        elif own_objective and status != cp_model.UNKNOWN:
-            run.raise_bound(math.floor(solver.best_objective_bound))
+        elif own_objective:
+            run.raise_bound(final_bound(solver, status, self._parts))
 
     def _formulate(self, network: Network) -> Formulation:
         return Formulation(network, timed=True)

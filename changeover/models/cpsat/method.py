@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from ortools.sat.python import cp_model
 
-from changeover.models.cpsat.driver import search, tuned_solver
+from changeover.models.cpsat.driver import final_bound, search, tuned_solver, whole_bound
 from changeover.models.cpsat.formulation import Formulation
 from changeover.models.exact.budget import checkpoint
 from changeover.models.exact.network import MOST_JOBS, Caps, Network, arc_count
@@ -64,12 +64,11 @@ class _Round:
                 self._own = min(self._own, timing.objective)
 
         solver = tuned_solver(formulation, workers, run.options.seed)
-        solver.best_bound_callback = lambda bound: run.raise_bound(math.floor(bound))
+        solver.best_bound_callback = lambda bound: run.raise_bound(whole_bound(bound))
         self._led_until = time.perf_counter()
         status = search(run, solver, formulation.model, deadline - self._led_until, keep, self._over)
-        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            run.raise_bound(math.floor(solver.best_objective_bound))
-        elif status == cp_model.INFEASIBLE and run.best is None:
+        run.raise_bound(final_bound(solver, status, formulation))
+        if status == cp_model.INFEASIBLE and run.best is None:
             run.prove_best()
         elif status == cp_model.MODEL_INVALID:
             run.notes.append("The times are too large for CP-SAT's integers; use a larger unit of time.")
