@@ -99,8 +99,17 @@ class Network:
         for cap in (caps.makespan, caps.objective if arrays.objective == MAKESPAN else None):
             self.longest = self.longest if cap is None else min(self.longest, cap)
         self.earliest = paths.heads(arrays)
-        self.rest = paths.remaining(arrays) - arrays.shortest  # from a job's end to the makespan
+        self.rest = self._rests()
         self.deadline = self._deadlines()
+
+    def _rests(self) -> Ints:
+        """The least time from each job's end to the makespan, on whichever machine it runs."""
+        arrays = self.arrays
+        rest, remaining = arrays.tail.tolist(), paths.remaining(arrays).tolist()
+        slowest = arrays.duration.max(axis=1).tolist()
+        for job, later, lag, from_end in self.precedences:
+            rest[job] = max(rest[job], lag + remaining[later] - (0 if from_end else slowest[job]))
+        return np.array(rest, np.int64)
 
     def _deadlines(self) -> Ints:
         arrays, cap = self.arrays, self.caps.objective

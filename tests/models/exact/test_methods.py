@@ -84,6 +84,13 @@ def test_a_machine_may_stay_empty(method):
     assert result.schedule.sequences == {"M1": ["b", "a", "c"]}
 
 
+@each_method
+def test_a_slow_machine_may_end_after_the_next_in_the_start_order(method):
+    durations = {"a": {"M1": 6}, "b": {"M1": 1, "M2": 8}, "c": {"M3": 7}}
+    jobs = [{"id": name, "duration": duration} for name, duration in durations.items()]
+    assert_proves(solve(Instance(machines=3, jobs=jobs, start_order=list("abc")), method), 8)
+
+
 def magnified(instance, factor, noise):
     """All times multiplied, and then disturbed so that they have no common divisor."""
 
