@@ -45,3 +45,9 @@ def test_least_assignment(size, seed):
     costs = np.random.default_rng(seed).integers(0, 9, (size, size))
     least = min(costs[range(size), columns].sum() for columns in permutations(range(size)))
     assert least_assignment(costs, lambda: False) == least
+
+
+def test_a_slow_machine_uses_up_a_tail_that_comes_from_the_start_order():
+    jobs = [{"id": "b", "duration": {"M1": 1, "M2": 8}}, {"id": "c", "duration": {"M1": 8}}]
+    instance = Instance(machines=2, jobs=jobs, setups=[[0, 20], [20, 0]], start_order=["b", "c"])
+    assert_valid(instance, optimum(instance))

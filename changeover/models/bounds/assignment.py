@@ -59,6 +59,10 @@ def _routing_costs(arrays: Arrays, table: Transitions) -> Ints:
     closing = (
         table.tail if arrays.objective == MAKESPAN else np.where(table.tail == IMPOSSIBLE, IMPOSSIBLE, 0)
     )
+    if arrays.objective == MAKESPAN and arrays.has_start_order:
+        # A tail may run from the job's start, and then a slower machine uses some of it up.
+        spare = arrays.duration.max(axis=1) - arrays.shortest
+        closing = np.where(closing == IMPOSSIBLE, closing, np.maximum(closing - spare, arrays.tail))
     costs[:count, count:] = closing[:, None]
     return costs
 
