@@ -53,9 +53,12 @@ def choose_tactics(arrays: Arrays) -> Tactics:
         closing = opening._replace(setup=0.1 * thrift, busy=0.1 * thrift)
         return Tactics(style._replace(critical=0.0, linked=0.0), opening, closing, construction=0.05)
     if _durations_differ(arrays) and not len(arrays.before.job):
-        weights = Weights(setup=1.0, busy=1.0, excess=3.0, peak=0.0, late=0.0, path=3.0)
+        # With many jobs a machine, loads are easy to even out late.
+        excess = float(np.clip(30 * machines / len(arrays.release), 2.0, 8.0))
+        closing = Weights(setup=1.0, busy=1.0, excess=excess, peak=0.0, late=0.0, path=excess)
+        opening = closing._replace(excess=excess / 4, path=excess / 4)
         style = style._replace(critical=0.5, blink=0.1, keep_together=0.4)
-        return Tactics(style, weights, weights, hot=0.3, haste=0.15, construction=0.02)
+        return Tactics(style, opening, closing, hot=0.3, haste=0.15, construction=0.02)
     closing = Weights(setup=1.0, busy=1.0, excess=1.5, peak=0.5 * machines, late=0.0, path=4.0)
     # Batches regroup only while an uneven load costs little.
     opening = closing._replace(excess=0.3, peak=0.05 * machines, path=0.7) if style.whole_batch else closing
