@@ -7,7 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from changeover.models import bounds
-from changeover.models.priorities import DEFAULT_PRIORITY, DYNAMIC, PRIORITIES, QUICK_PRIORITY, STATIC, Scores
+from changeover.models.priorities import (
+    DEFAULT_PRIORITY,
+    DYNAMIC,
+    PRIORITIES,
+    QUICK_PRIORITY,
+    STATIC,
+    THOROUGH_PRIORITY,
+    Scores,
+)
 from changeover.models.run import Run
 from changeover.problem.arrays import FORBIDDEN, Arrays, Ints, Sequences, arc_lists
 from changeover.problem.errors import require_choice
@@ -16,6 +24,10 @@ from changeover.problem.instance import Job
 __all__ = ["RULES", "Placement"]
 
 RULES = ("first-available", "earliest-start", "strict")
+
+# The dynamic priorities take quadratic time: some hundredths of a second at this size.
+_MOST_JOBS_TO_RESCORE = 1000
+_LEAST_SECONDS_TO_RESCORE = 0.25
 
 
 class Placement(NamedTuple):
@@ -50,10 +62,14 @@ def improve(run: Run) -> None:
 
 
 def first_schedule(run: Run) -> None:
-    """Offer one list schedule, in time nearly linear in the input: the start of every other method."""
-    builder = _builder(run, "earliest-end")
-    _apply_priority(run, builder, QUICK_PRIORITY[run.arrays.objective])
-    run.offer(builder.sequences)
+    """Offer a list schedule or two, in time nearly linear in the input: the start of every other method."""
+    priorities = [QUICK_PRIORITY[run.arrays.objective]]
+    if len(run.instance.jobs) <= _MOST_JOBS_TO_RESCORE and run.remaining > _LEAST_SECONDS_TO_RESCORE:
+        priorities.append(THOROUGH_PRIORITY[run.arrays.objective])
+    for priority in priorities:
+        builder = _builder(run, "earliest-end")
+        _apply_priority(run, builder, priority)
+        run.offer(builder.sequences)
 
 
 class Builder:

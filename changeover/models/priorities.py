@@ -51,6 +51,7 @@ DYNAMIC: dict[str, Callable[[Arrays], Scores]] = {
 }
 PRIORITIES = (*STATIC, *DYNAMIC)
 
-# Both are indexed by objective. The quick ones are static, so they take no quadratic time.
+# All are indexed by objective. The quick ones are static, so they take no quadratic time.
 DEFAULT_PRIORITY = ("critical-path", "atcs", "smith", "least-setup")
 QUICK_PRIORITY = ("critical-path", "earliest-due", "smith", "critical-path")
+THOROUGH_PRIORITY = ("least-setup", "atcs", "atcs", "least-setup")

@@ -70,7 +70,8 @@ class Search:
         def explore(walker: Walker) -> None:
             effort = Effort((1 - _POLISH_SHARE) * allowance, in_steps, lambda: run.done)
             walker.construct(effort, self.tactics.construction * allowance)
-            walker.explore(effort)
+            heats = self.tactics.heats
+            walker.explore(effort, heats[self._walkers.index(walker) % len(heats)])
 
         def polish(walker: Walker) -> None:
             walker.polish(Effort(_POLISH_SHARE * allowance, in_steps, lambda: run.done))

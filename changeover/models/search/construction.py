@@ -88,8 +88,8 @@ def _guide(arrays: Arrays, mix: Mix, rng: np.random.Generator) -> Guide:
         urgency=urgency if machines > 1 else 0.0,
         waiting=waiting,
         busy=busy,
-        job_code=rng.integers(0, 2**62, count),
-        family_code=rng.integers(0, 2**62, arrays.setup.shape[1]),
+        job_code=rng.integers(0, 2**62, (count,)),
+        family_code=rng.integers(0, 2**62, (arrays.setup.shape[1],)),
     )
 
 

@@ -181,7 +181,7 @@ class Place(NamedTuple):
     machine: int
     position: int
     span: int
-    setup_in: int
+    setup_in: np.int64
     setup_out: int
 
 

@@ -46,7 +46,7 @@ def pick_job(plan: Plan, move: Move, style: Style) -> int:
             if plan.totals[machine, FINISH] > plan.totals[last, FINISH]:
                 last = machine
         if plan.length[last]:
-            return np.int64(plan.jobs[last, below(move.random, plan.length[last])])
+            return np.int64(plan.jobs[last, below(move.random, plan.length[last])])  # type: ignore[return-value]
     return below(move.random, len(plan.start))
 
 
@@ -66,10 +66,7 @@ def remove_strings(problem: Problem, plan: Plan, move: Move, style: Style, targe
             continue
         first = _position_at(plan, machine, rank if job < 0 else plan.rank[job]) - shift
         first = max(0, min(first, plan.length[machine] - 1))
-        if uniform(random) < style.whole_batch:
-            first, length = _batch_at(problem, plan, machine, first)
-            together = 1.0 if uniform(random) < 0.7 else 0.0
-        elif string == 0 and uniform(random) < style.long_block:
+        if string == 0 and uniform(random) < style.long_block:
             length, together = _cheap_gap(problem, plan, move, machine, first), 1.0
         length = min(length, plan.length[machine] - first, MOST_REMOVED - move.counts[REMOVED])
         if length:
@@ -94,18 +91,6 @@ def _inviting_job(problem: Problem, plan: Plan, move: Move, style: Style, target
             if price < best_price:
                 best, best_price = job, price
     return best
-
-
-@subkernel
-def _batch_at(problem: Problem, plan: Plan, machine: int, position: int) -> tuple[int, int]:
-    """The first position and the length of the run of one family around a position."""
-    jobs, first, stop = plan.jobs[machine], position, position + 1
-    family = problem.family[jobs[position]]
-    while first and problem.family[jobs[first - 1]] == family:
-        first -= 1
-    while stop < plan.length[machine] and problem.family[jobs[stop]] == family:
-        stop += 1
-    return first, stop - first
 
 
 @subkernel

@@ -102,7 +102,6 @@ class Style(NamedTuple):
     linked: float  # the chance that a further string makes room for the one before it ...
     suitors: int  # ... at the best of this many places
     near_in_time: float  # or else that it lies at the same time as the first
-    whole_batch: float  # the chance that a string is a run of one family
     long_block: float  # the chance of moving one long block
     tail_swap: float
     critical: float  # the chance that a ruin begins on the machine that finishes last
@@ -138,8 +137,8 @@ def new_plan(problem: Problem) -> Plan:
         np.zeros((machines, count + 1), np.uint32),
         np.zeros((machines, count + 1), np.int32),
         np.zeros((machines, 5), np.int64),
-        *(np.zeros(count, np.int64) for _ in range(5)),
-        np.zeros(count),
+        **{name: np.zeros(count, np.int64) for name in ("machine", "start", "span", "rest", "pressure")},
+        rank=np.zeros(count),
     )
 
 

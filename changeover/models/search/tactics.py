@@ -8,36 +8,42 @@ from changeover.models.search.state import Style, Weights
 from changeover.problem.arrays import FORBIDDEN, MAKESPAN, TOTAL_SETUP, Arrays
 
 
-class Tactics(NamedTuple):
-    """Over a cooling cycle the weights go from `opening` to `closing`.
+class Heat(NamedTuple):
+    """With a share x of the steps it could use, a cycle starts at `full * x ** haste` times the scale."""
 
-    Temperatures are shares of the typical rise in cost that a move brings.
-    """
+    full: float
+    haste: float
+
+
+# A mild cycle keeps most of what the beam has built, and a fierce one rebuilds it.
+_MILD, _WARM, _FIERCE = Heat(0.4, 0.45), Heat(0.7, 0.3), Heat(1.2, 0.25)
+
+
+class Tactics(NamedTuple):
+    """Over a cooling cycle the weights go from `opening` to `closing`."""
 
     style: Style
     opening: Weights
     closing: Weights
-    hot: float = 0.5  # where a cycle starts if it has all the steps it can use ...
-    patience: float = 100.0  # ... which is this many times the jobs squared
-    haste: float = 0.5  # with a share x of those steps, it starts at hot * x ** haste
-    cold: float = 0.06  # where it ends at the warmest
-    construction: float = 0.2  # the share of the effort that goes to beam search
+    heats: tuple[Heat, ...] = (_FIERCE, _WARM)  # the threads take them in turn
+    construction: float = 0.03  # the share of the effort that goes to beam search
+    patience: float = 100.0  # a cycle can use this many steps times the jobs squared
+    cooling: float = 5.0  # it ends this many times colder
 
 
 _STYLE = Style(
-    strings=3,
+    strings=4,
     string_length=4,
     keep_together=0.3,
     linked=0.5,
     suitors=16,
     near_in_time=0.7,
-    whole_batch=0.0,
     long_block=0.0,
     tail_swap=0.2,
     critical=0.2,
     blink=0.02,
     timed=True,
-    margin=4.0,
+    margin=10.0,
 )
 _NOTHING = Weights(setup=0.0, busy=0.0, excess=0.0, peak=0.0, late=0.0, path=0.0)
 
@@ -46,23 +52,25 @@ def choose_tactics(arrays: Arrays) -> Tactics:
     style, machines = _style(arrays), len(arrays.table)
     if arrays.objective == TOTAL_SETUP or (arrays.objective == MAKESPAN and _never_waits(arrays)):
         weights = _NOTHING._replace(setup=1.0)
-        return Tactics(style._replace(timed=False, margin=0.0, critical=0.0), weights, weights)
+        style = style._replace(timed=False, margin=0.0, critical=0.0, strings=2, keep_together=0.7)
+        return Tactics(style, weights, weights, (_MILD, _FIERCE), construction=0.2)
     if arrays.objective != MAKESPAN:
         thrift = 0.1 * float(arrays.weight.mean())
         opening = _NOTHING._replace(late=1.0, setup=thrift, busy=thrift)
         closing = opening._replace(setup=0.1 * thrift, busy=0.1 * thrift)
-        return Tactics(style._replace(critical=0.0, linked=0.0), opening, closing, construction=0.05)
+        return Tactics(style._replace(critical=0.0, linked=0.0), opening, closing)
     if _durations_differ(arrays) and not len(arrays.before.job):
         # With many jobs a machine, loads are easy to even out late.
         excess = float(np.clip(30 * machines / len(arrays.release), 2.0, 8.0))
         closing = Weights(setup=1.0, busy=1.0, excess=excess, peak=0.0, late=0.0, path=excess)
         opening = closing._replace(excess=excess / 4, path=excess / 4)
         style = style._replace(critical=0.5, blink=0.1, keep_together=0.4)
-        return Tactics(style, opening, closing, hot=0.3, haste=0.15, construction=0.02)
+        return Tactics(style, opening, closing, (Heat(0.7, 0.15),), construction=0.01, cooling=4.0)
     closing = Weights(setup=1.0, busy=1.0, excess=1.5, peak=0.5 * machines, late=0.0, path=4.0)
-    # Batches regroup only while an uneven load costs little.
-    opening = closing._replace(excess=0.3, peak=0.05 * machines, path=0.7) if style.whole_batch else closing
-    return Tactics(style, opening, closing)
+    if _has_batches(arrays):
+        # Batches regroup only while an uneven load costs little.
+        return Tactics(style, closing._replace(excess=0.3, peak=0.05 * machines, path=0.7), closing)
+    return Tactics(style, closing, closing, (_MILD, _WARM), construction=0.25)
 
 
 def tie_tactics(arrays: Arrays) -> Tactics:
@@ -75,15 +83,17 @@ def tie_tactics(arrays: Arrays) -> Tactics:
 
 
 def _style(arrays: Arrays) -> Style:
-    count, machines = arrays.duration.shape
-    has_batches = 1 < arrays.setup.shape[1] < 0.7 * count
+    machines = len(arrays.table)
     return _STYLE._replace(
-        whole_batch=0.25 if has_batches else 0.0,
-        long_block=0.5 if machines == 1 else 0.1,
+        long_block=0.7 if machines == 1 else 0.1,
         tail_swap=_STYLE.tail_swap if len(np.unique(arrays.group)) < machines else 0.0,
         # Without arcs between machines the estimates are exact.
         margin=_STYLE.margin if len(arrays.before.job) and machines > 1 else 0.0,
     )
+
+
+def _has_batches(arrays: Arrays) -> bool:
+    return 1 < arrays.setup.shape[1] < 0.7 * len(arrays.release)
 
 
 def _never_waits(arrays: Arrays) -> bool:

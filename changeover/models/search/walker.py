@@ -9,7 +9,7 @@ from changeover.models.search.annealing import anneal, new_walk
 from changeover.models.search.construction import construct_starts
 from changeover.models.search.effort import Effort
 from changeover.models.search.state import Problem, Weights, load, new_move, sequences_of
-from changeover.models.search.tactics import Tactics
+from changeover.models.search.tactics import Heat, Tactics
 from changeover.problem.arrays import NEVER, Sequences
 
 Value = tuple[int, ...]
@@ -18,6 +18,7 @@ Value = tuple[int, ...]
 _SLICE_SECONDS = 0.004
 _STEPS_A_SLICE = 200
 _FEWEST_STEPS_A_CYCLE = 2000
+_MOST_BOOST = 4.0
 
 
 class Walker:
@@ -30,11 +31,12 @@ class Walker:
         self.best: Sequences = []
         self.value: Value = (NEVER, NEVER, NEVER)
         self.steps = 0
-        self.scale = 1.0  # the typical rise in cost of a move
+        self.scale = 1.0  # the lower quartile of the rises in cost that moves bring
         self._speed = 1.0  # steps per unit of effort
         self._slice = 20
-        self._last_heat = tactics.cold
-        self._offered, self._quiet_until = self.value, 0.0
+        self._last_heat = 0.1
+        self._offered: Value = self.value
+        self._quiet_until = 0.0
 
     def adopt(self, sequences: Sequences) -> float:
         """Go on from these sequences. Gives their objective, or infinity with a forbidden transition."""
@@ -52,16 +54,17 @@ class Walker:
 
         construct_starts(self.run.arrays, self.problem, self.rng, effort, allowance, judge)
 
-    def explore(self, effort: Effort) -> None:
-        """Spend the effort on as many cycles as it pays to make."""
+    def explore(self, effort: Effort, heat: Heat) -> None:
+        """Spend the effort on as many cycles as it pays to make. Later ones must get further away."""
         ample = max(_FEWEST_STEPS_A_CYCLE, self.tactics.patience * len(self.problem.release) ** 2)
         self._calibrate(effort)
+        boost = 1.0
         while (left := effort.left) > 0:
             steps = left * self._speed
-            cycles = max(1, int(steps / ample))
-            start = self.tactics.hot * min(1.0, steps / ample) ** self.tactics.haste
+            start = heat.full * min(1.0, steps / ample) ** heat.haste
             self.adopt(self.best)
-            self.cool(effort, left / cycles, start, min(self.tactics.cold, start / 3))
+            self.cool(effort, left / max(1, int(steps / ample)), boost * start, start / self.tactics.cooling)
+            boost = _MOST_BOOST ** self.rng.random()
 
     def polish(self, effort: Effort) -> None:
         """Go on cooling where the last cycle ended."""
@@ -103,12 +106,13 @@ class Walker:
         """Descend for a moment, to learn how fast moves are and how much worse they tend to be."""
         self.adopt(self.best)
         began, steps_before, rises = effort.spent, self.steps, self.walk.rises
-        while effort.left > 0.9 * effort.allowance and self.steps - steps_before < 4 * len(rises):
+        reserved, rises[:] = 0.9 * effort.left, 0.0
+        while effort.left > reserved and self.steps - steps_before < 6 * len(rises):
             self._advance(effort, self.tactics.opening, 0.0)
         self._speed = (self.steps - steps_before + 1) / max(effort.spent - began, 1e-6)
         # The rise of a forbidden transition says nothing about the others.
         usual = rises[(rises > 0) & (rises < 1e17)]
-        self.scale = float(np.median(usual)) if len(usual) else 1.0
+        self.scale = float(np.quantile(usual, 0.25)) if len(usual) else 1.0
         self._remember()
 
     def _advance(self, effort: Effort, weights: Weights, temperature: float) -> None:
