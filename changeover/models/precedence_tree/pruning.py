@@ -104,7 +104,7 @@ def _families_fit(
 def _family_entries(
     arrays: Arrays, tables: Tables, path: Path, scratch: Scratch, depth: int, count: int
 ) -> int:
-    """The least setups to reach each open family once: from a machine as it stands, or from another family."""
+    """The least setups to reach each open family once, from a machine as it stands or another family."""
     for index in range(count):
         scratch.family_entry[arrays.family[scratch.open_jobs[index]]] = IMPOSSIBLE
     for index in range(count):
@@ -134,7 +134,7 @@ def _family_entries(
 def is_dominated(
     arrays: Arrays, tables: Tables, path: Path, scratch: Scratch, memory: Memory, depth: int
 ) -> bool:
-    """Whether an earlier node had the same jobs and machine states, and no later times. If not, remember it."""
+    """Whether an earlier node had the same jobs and machine states, and no later times. If not, store it."""
     state, rows = scratch.state, memory.rows
     _describe(arrays, tables, path, scratch, depth)
     code = 0

@@ -202,7 +202,7 @@ def _time_price(
     if position:
         previous = plan.jobs[machine, position - 1]
         free = plan.start[previous] + plan.span[previous]
-    end = max(free + place.setup_in, block.ready) + place.span
+    end = max(free + int(place.setup_in), block.ready) + place.span
     old_path, new_path = free, end + block.after
     if position < plan.length[machine]:
         rest = plan.rest[plan.jobs[machine, position]]
