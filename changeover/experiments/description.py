@@ -5,14 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from changeover.models.bounds import assignment
+from changeover.models import listing
+from changeover.models.bounds import assignment, prices
 from changeover.models.bounds.simple import simple_bounds
 from changeover.models.bounds.transitions import IMPOSSIBLE
 from changeover.models.jit import load_kernels
-from changeover.problem.arrays import FORBIDDEN, NEVER, Arrays, to_arrays
+from changeover.models.run import Options, Run
+from changeover.problem.arrays import FORBIDDEN, NEVER, Arrays
 from changeover.problem.instance import Instance
 from changeover.problem.triangle import Triple, strong_violation, weak_violation
 
+_PRICING_SECONDS = 2.0
 _GOALS = {
     "makespan": "Cmax",
     "weighted_tardiness": "sum w_j T_j",
@@ -66,12 +69,17 @@ class Description:
 
 
 def describe(instance: Instance) -> Description:
-    arrays = to_arrays(instance)
-    bounds = simple_bounds(arrays)
-    load_kernels(assignment.prepare)
+    load_kernels(prices.prepare)
+    run = Run(instance, Options())
+    arrays, bounds = run.arrays, simple_bounds(run.arrays)
     relaxed = assignment.assignment_bound(arrays)
     if relaxed is not None and relaxed < IMPOSSIBLE:
         bounds["assignment"] = relaxed
+    listing.first_schedule(run)
+    pricing = prices.Pricing(run)
+    pricing.advance(_PRICING_SECONDS)
+    if pricing.bound:
+        bounds["prices"] = pricing.bound
     triangles = {"weak": weak_violation(instance), "strong": strong_violation(instance)}
     infeasible = assignment.proves_infeasible(arrays, relaxed)
     return Description(instance, three_field_notation(instance, arrays), bounds, infeasible, triangles)

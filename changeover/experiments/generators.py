@@ -57,7 +57,7 @@ def generate(
         _add(rows, "weight", rng.integers(1, 11, jobs))
     if objective == "weighted_tardiness":
         span = int(durations.min(axis=1).sum() + jobs * max_setup / 5) // machines
-        _add(rows, "due", rng.integers(span // 5, span + 1, jobs))
+        _add(rows, "due", rng.integers(span // 10, 3 * span // 4 + 1, jobs))
     try:
         return Instance.model_validate(data | {"objective": objective})
     except ValidationError as error:

@@ -6,9 +6,11 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from changeover import Instance
+from changeover import Instance, generate, solve
 from changeover.experiments.description import describe
+from changeover.models.bounds import job_prices
 from changeover.models.bounds.assignment import least_assignment
+from changeover.problem.arrays import to_arrays
 from tests.support import instances, needs_shared, optimum, small_cases
 
 
@@ -51,3 +53,31 @@ def test_a_slow_machine_uses_up_a_tail_that_comes_from_the_start_order():
     jobs = [{"id": "b", "duration": {"M1": 1, "M2": 8}}, {"id": "c", "duration": {"M1": 8}}]
     instance = Instance(machines=2, jobs=jobs, setups=[[0, 20], [20, 0]], start_order=["b", "c"])
     assert_valid(instance, optimum(instance))
+
+
+@settings(max_examples=150)
+@given(instances(always=["unrelated", "setups"], objectives=["makespan", "total_setup"]))
+def test_prices_hold_on_machines_that_differ(instance):
+    assert_valid(instance, optimum(instance))
+
+
+@settings(max_examples=300)
+@given(
+    instances(objectives=["weighted_tardiness", "weighted_completion"]), st.integers(1, 4), st.integers(1, 40)
+)
+def test_job_prices_hold_for_any_tick_and_horizon(instance, tick, ticks):
+    best, relaxation = optimum(instance), job_prices._Relaxation(to_arrays(instance), tick, ticks)
+    ascent = job_prices.Ascent(np.zeros(len(instance.jobs)), 10.0)
+    assert best is None or max(ascent.climb(relaxation, 60)) <= best
+
+
+def test_prices_know_that_a_slow_machine_does_less():
+    jobs = [{"id": f"j{index}", "duration": {"M1": 10, "M2": 30}} for index in range(40)]
+    bounds = describe(Instance(machines=2, jobs=jobs)).bounds
+    assert (bounds["assignment"], bounds["prices"]) == (200, 300)
+
+
+def test_prices_close_most_of_a_weighted_gap():
+    instance = generate(12, 1, precedences=0, objective="weighted_tardiness")
+    best, bounds = solve(instance, "precedence-tree").objective, describe(instance).bounds
+    assert best - bounds["prices"] < (best - bounds["assignment"]) / 2

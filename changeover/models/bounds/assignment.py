@@ -44,14 +44,14 @@ def assignment_bound(arrays: Arrays, give_up: Callable[[], bool] = lambda: False
     if arrays.objective not in (MAKESPAN, TOTAL_SETUP):
         return least_assignment(_lateness_by_rank(arrays), give_up)
     table = transitions(arrays)
-    total = least_assignment(_routing_costs(arrays, table), give_up)
+    total = least_assignment(routing_costs(arrays, table), give_up)
     if total >= IMPOSSIBLE or arrays.objective == TOTAL_SETUP:
         return min(total, IMPOSSIBLE)
     tail = np.where(table.tail == IMPOSSIBLE, 0, table.tail)
     return max(-(-total // machines), int((table.head + arrays.shortest + tail).max()))
 
 
-def _routing_costs(arrays: Arrays, table: Transitions) -> Ints:
+def routing_costs(arrays: Arrays, table: Transitions) -> Ints:
     """Rows are predecessors and columns successors; each machine is one more of both, and may stay empty."""
     count, machines = arrays.duration.shape
     costs = np.zeros((count + machines, count + machines), np.int64)
@@ -78,6 +78,13 @@ def _lateness_by_rank(arrays: Arrays) -> Ints:
 
 def least_assignment(costs: Ints, give_up: Callable[[], bool]) -> int:
     """The least total of non-negative costs. If it gives up, a lower one: that of the rows so far."""
+    rows = assign(costs, give_up)
+    columns = np.flatnonzero(rows >= 0)
+    return sum(costs[rows[columns], columns].tolist())
+
+
+def assign(costs: Ints, give_up: Callable[[], bool]) -> Ints:
+    """The row for each column at the least total cost. Giving up leaves some columns with -1."""
     size = len(costs)
     row_price, column_price, slack, parent = (np.zeros(size + 1, np.int64) for _ in range(4))
     owner, reached = np.full(size + 1, -1, np.int64), np.zeros(size + 1, np.bool_)
@@ -95,8 +102,7 @@ def least_assignment(costs: Ints, give_up: Callable[[], bool]) -> int:
         )
         if give_up():
             break
-    columns = np.flatnonzero(owner[:size] >= 0)
-    return sum(costs[owner[columns], columns].tolist())
+    return owner[:size]
 
 
 @kernel

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from changeover.models.bounds import assignment
+from changeover.models.bounds import assignment, prices
 from changeover.models.bounds.simple import simple_bounds
 from changeover.models.run import Options, Run
 from changeover.models.search.effort import Effort
@@ -20,12 +20,13 @@ __all__: list[str] = []
 # Without a time limit, the search goes on in spells of this length.
 _LONGEST_SPELL = 3600.0
 _POLISH_SHARE = 0.05
+_PRICING_SHARE = 0.1  # of the time of all threads
 _TIE_SHARE = 0.1
 _MOST_TIE_SECONDS = 1.0
 
 
 def prepare() -> None:
-    assignment.prepare()
+    prices.prepare()
     toy = Run(Instance(machines=1, jobs=[Job(id="toy", duration=1)]), Options())
     Search(toy).advance(50, in_steps=True)
 
@@ -52,6 +53,7 @@ class Search:
         self.tactics = choose_tactics(run.arrays)
         self._seeds = np.random.SeedSequence(run.options.seed)
         self._walkers: list[Walker] = []
+        self._pricing = prices.Pricing(run)
         tie_seconds = min(_TIE_SHARE * run.remaining, _MOST_TIE_SECONDS)
         self.tie_seconds = tie_seconds if run.breaks_ties else 0.0
 
@@ -69,6 +71,8 @@ class Search:
 
         def explore(walker: Walker) -> None:
             effort = Effort((1 - _POLISH_SHARE) * allowance, in_steps, lambda: run.done)
+            if walker is self._walkers[0] and not in_steps:
+                self._pricing.advance(min(0.5, _PRICING_SHARE * threads) * allowance)
             walker.construct(effort, self.tactics.construction * allowance)
             heats = self.tactics.heats
             walker.explore(effort, heats[self._walkers.index(walker) % len(heats)])
