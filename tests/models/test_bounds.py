@@ -81,3 +81,8 @@ def test_prices_close_most_of_a_weighted_gap():
     instance = generate(12, 1, precedences=0, objective="weighted_tardiness")
     best, bounds = solve(instance, "precedence-tree").objective, describe(instance).bounds
     assert best - bounds["prices"] < (best - bounds["assignment"]) / 2
+
+
+def test_work_that_cannot_be_done_in_time_is_late_even_if_other_jobs_are_early():
+    jobs = [{"id": name, "duration": 10, "due": due} for name, due in zip("abc", (10, 10, 999), strict=True)]
+    assert describe(Instance(machines=1, jobs=jobs, objective="weighted_tardiness")).bounds["load"] == 10

@@ -1,6 +1,8 @@
 """Bounds from longest paths and from the load with least setups."""
 
+import math
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from changeover.problem.arrays import (
 )
 
 _NO_WAY = np.iinfo(np.int32).max
+_MOST_PERIODS, _MOST_PERIOD_JOBS = 400, 2_000_000
 
 
 def simple_bounds(arrays: Arrays) -> dict[str, int]:
@@ -33,11 +36,11 @@ def simple_bounds(arrays: Arrays) -> dict[str, int]:
                 -(-load // machines), _windowed_load(arrays, head, rest), _dedicated_load(arrays, head, rest)
             ),
         }
-    due = due_dates(arrays)
+    due, spans = due_dates(arrays), least_spans(arrays)
     late = np.maximum(head + arrays.shortest - due, 0)
     return {
         "critical path": int((arrays.weight * late).sum()),
-        "load": _weighted_load(arrays, least_spans(arrays), due),
+        "load": max(_weighted_load(arrays, spans, due), _backlog(arrays, spans, due)),
     }
 
 
@@ -122,3 +125,25 @@ def _weighted_load(arrays: Arrays, spans: Ints, due: Ints) -> int:
         for weight, time in zip(arrays.weight[counted].tolist(), due[counted].tolist(), strict=True)
     )
     return max(0, -(-total // (2 * machines)) - allowance)
+
+
+def _backlog(arrays: Arrays, spans: Ints, due: Ints) -> int:
+    """In each period, work that is due and cannot be done yet is late: at best that of the least weight."""
+    counted = np.flatnonzero((due != NEVER) & (spans > 0))
+    if arrays.objective == WEIGHTED_COMPLETION or not len(counted):
+        return 0
+    jobs = counted[np.argsort(arrays.weight[counted] / spans[counted])]
+    spans, due, weight, machines = spans[jobs], due[jobs], arrays.weight[jobs], len(arrays.table)
+    periods = min(_MOST_PERIODS, _MOST_PERIOD_JOBS // len(jobs))
+    moments = np.linspace(due.min(), max(due.min(), -(-spans.sum() // machines)), periods + 1).astype(
+        np.int64
+    )
+    total = 0
+    for begin, end in pairwise(np.unique(moments).tolist()):
+        overdue = due <= begin
+        work = spans[overdue]
+        undone = work.sum() - machines * (end - 1)
+        shares = ((undone - (np.cumsum(work) - work)) / work).clip(0, 1)
+        # Weights are whole, so their sum rounds up once the error of the floats is taken off.
+        total += (end - begin) * math.ceil((weight[overdue] * shares).sum() * (1 - 1e-9))
+    return total
