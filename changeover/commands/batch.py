@@ -31,6 +31,11 @@ Scheduler = Annotated[
 ]
 
 
+def split_names(texts: list[str] | None) -> list[str]:
+    """The values of an option that may be repeated, or hold several between commas."""
+    return [name.strip() for text in texts or [] for name in text.split(",")]
+
+
 def _method_option(metavar: str, explanation: str) -> Any:
     return typer.Option(metavar=metavar, help=explanation, rich_help_panel=_ONE_METHOD)
 
@@ -76,7 +81,7 @@ def batch(
         result = changeover.batch(
             folder,
             output,
-            methods=[name.strip() for names in methods or ["auto"] for name in names.split(",")],
+            methods=split_names(methods) or ["auto"],
             seeds=seed or range(seeds or 1),
             time_limit=time_limit,
             threads=threads,
@@ -116,6 +121,8 @@ def dominance_folder(
     folder, machines, objective = (reading.pop(name, None) for name in ("file", "machines", "objective"))
     if source.file.is_file():
         raise InputError(f"{folder}: --workers and --scheduler are for a folder, and this is one file")
+    if not source.file.is_dir():
+        raise InputError(f"{folder}: the folder does not exist")
     if output is None:
         raise InputError(f"{folder}: a folder of instances needs an output folder: -o DIR")
     if refused := ["shrink"] if shrink else list(reading):

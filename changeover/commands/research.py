@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from changeover.commands.batch import Scheduler, Workers, dominance_folder
+from changeover.commands.batch import Scheduler, Workers, dominance_folder, split_names
 from changeover.commands.options import AsJson, Seed, Source, Threads, TimeLimit, reads_instance
 
 
@@ -37,11 +37,11 @@ def compare(
     check_outputs(outputs or [], [".json", ".csv"], source.paths)
     comparison = changeover.compare(
         source.read(),
-        methods=[name.strip() for names in methods or [] for name in names.split(",")],
+        methods=split_names(methods),
         time_limit=time_limit,
         threads=threads,
         seed=seed,
-        order=None if order is None else [job.strip() for job in order.split(",")],
+        order=None if order is None else split_names([order]),
         on_method=research.announce_method,
     )
     texts = {".json": comparison.to_json() + "\n", ".csv": comparison.to_csv()}
@@ -95,6 +95,7 @@ def dominance(
     from changeover.formats.files import check_outputs, write_atomically
     from changeover.reports import research
 
+    rules = split_names(rules)
     if source.file.is_dir() or workers is not None or scheduler is not None:
         options = {"rules": rules, "time_limit": time_limit, "threads": threads, "seed": seed}
         dominance_folder(source, output, shrink, as_json, workers=workers, scheduler=scheduler, **options)

@@ -5,6 +5,7 @@ import io
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 from changeover._version import __version__
@@ -33,6 +34,7 @@ class Comparison:
             "format_version": 1,
             "instance_name": self.instance.name,
             "objective_name": self.instance.objective,
+            "start_order": self.instance.start_order,
             "version": __version__,
             "methods": self._rows((*_COLUMNS, "seed", "threads", "time_limit", "interrupted", "notes")),
             "skipped": self.skipped,
@@ -56,7 +58,7 @@ class Comparison:
 def compare(
     instance: Instance,
     *,
-    methods: Sequence[str] | None = None,
+    methods: str | Sequence[str] | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
     seed: int = 0,
@@ -67,10 +69,11 @@ def compare(
 
     Args:
         methods: All by default. One that cannot honour the instance is skipped, with its reason.
+            If none can, that is an UnsupportedError.
         order: A start order that is added to the instance, for every method.
         on_method: Called with each method's name before it starts.
     """
-    names = list(dict.fromkeys(methods or METHODS))
+    names = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods or METHODS))
     options = Options(time_limit=time_limit or 0, threads=1 if threads is None else threads, seed=seed)
     for method in names:
         validate(method, options, [])
@@ -81,14 +84,22 @@ def compare(
         try:
             if on_method is not None:
                 on_method(method)
-            # Whichever method came first would otherwise be charged for imports that all share.
-            load_method(method)
+            _load(method)
             results[method] = solve(instance, method, time_limit=time_limit, threads=threads, seed=seed)
         except UnsupportedError as error:
             skipped[method] = f"it cannot honour {error.feature}"
+            if len(skipped) == len(names):
+                raise
         except KeyboardInterrupt:
             break
         if method in results and results[method].interrupted:
             break
     unreached = [method for method in names if method not in results and method not in skipped]
     return Comparison(instance, results, skipped | dict.fromkeys(unreached, "the comparison was interrupted"))
+
+
+def _load(method: str) -> None:
+    """Whichever method came first would otherwise be charged for imports that several share."""
+    load_method(method)
+    if method in ("auto", "cpsat"):
+        import_module("changeover.models.cpsat.method")

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from changeover.formats.files import replacing
+from changeover.formats.plan_names import disarm
 from changeover.reports.terminal import printable
 from changeover.reports.wording import count
 
@@ -14,7 +15,6 @@ if TYPE_CHECKING:
     from changeover.experiments.batch.summary import MethodSummary, RunRow
 
 SUMMARY_HEADINGS = ("Method", "Runs", "Solved", "Proved", "Errors", "Mean gap", "Worst gap", "Mean time")
-_FORMULA_STARTS = ("=", "+", "-", "@")
 _MOST_PRINTED = 10
 
 
@@ -31,10 +31,7 @@ def write_rows(path: Path, row_type: Any, rows: Iterable[Any]) -> None:
 
 
 def _cell(value: Any) -> Any:
-    """An apostrophe keeps a spreadsheet from running a user's text as a formula."""
-    if isinstance(value, str) and (value.lstrip().startswith(_FORMULA_STARTS) or value[:1] in ("\t", "\r")):
-        return "'" + value
-    return value
+    return disarm(value) if isinstance(value, str) else value
 
 
 def percent(share: float | None, digits: int = 2) -> str:

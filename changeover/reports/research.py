@@ -6,10 +6,11 @@ from pathlib import Path
 from changeover.experiments.compare import Comparison
 from changeover.experiments.dominance import Counterexample, DominanceReport
 from changeover.formats import instance_json
+from changeover.problem.instance import Instance
 from changeover.problem.timescale import TimeScale
 from changeover.reductions.kinds import START_ORDER, Reduced
 from changeover.reports.terminal import print_table, printable
-from changeover.reports.wording import gap_text
+from changeover.reports.wording import count, gap_text
 
 _LONGEST_LIST_SHOWN = 30
 
@@ -48,9 +49,7 @@ def print_reduced(reduced: Reduced, output: Path | None) -> None:
     instance, solved = reduced.instance, reduced.solved
     threshold = _text(instance.time_scale, reduced.threshold)
     where = f", written to {output}" if output else "; -o FILE writes it"
-    print(
-        printable(f"Instance   {len(instance.jobs)} jobs on {len(instance.machine_names)} machine(s){where}")
-    )
+    print(printable(f"Instance   {_size(instance)}{where}"))
     if reduced.kind == START_ORDER:
         if threshold is not None:
             print(f"Threshold  {threshold}, the optimum of both instances")
@@ -100,12 +99,16 @@ def print_counterexample(found: Counterexample | None, output: Path | None) -> N
     best = found.report.rules[found.rule].best
     print(
         f"\n{'A minimal' if found.minimal else 'A smaller, but maybe not minimal,'} counterexample to "
-        f"{found.rule} has {len(instance.jobs)} jobs on {len(instance.machine_names)} machine(s): "
+        f"{found.rule} has {_size(instance)}: "
         + ("no list gives a schedule" if best is None else f"the best list gives {scale.text(best)}")
         + f", and a schedule of {_text(scale, found.report.objective)} exists."
     )
     if output is None:
         print(*map(printable, instance_json.dumps(instance).splitlines()), sep="\n")
+
+
+def _size(instance: Instance) -> str:
+    return f"{count(len(instance.jobs), 'job')} on {count(len(instance.machine_names), 'machine')}"
 
 
 def _text(scale: TimeScale, ticks: int | None) -> str | None:

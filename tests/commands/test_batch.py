@@ -81,6 +81,8 @@ def test_sigterm_ends_the_work_as_ctrl_c_does():
     ("line", "message"),
     [
         ("batch in -o out --seed 1 --seeds 2", "not both"),
+        ("batch in -o out --method milp --solver nope", "no PuLP solver 'nope'"),
+        ("dominance missing", "does not exist"),
         ("dominance in", "needs an output folder"),
         ("dominance in -o out --shrink", "--shrink is for one file"),
         ("dominance in -o out --unit hours", "--unit is for one file"),

@@ -21,6 +21,11 @@ def test_dominance_prints_a_table_and_writes_the_report(tmp_path):
     assert json.loads((tmp_path / "report.json").read_text())["optimum"] == 4
 
 
+def test_dominance_takes_rules_between_commas():
+    report = json.loads(run("dominance", PAPER_EXAMPLE, "--rule", "strict,earliest-start", "--json"))
+    assert list(report["rules"]) == ["strict", "earliest-start"]
+
+
 def test_dominance_shrinks_into_a_file(tmp_path):
     data = json.loads(run("dominance", PAPER_EXAMPLE, "--shrink", "--json", "-o", tmp_path / "small.json"))
     assert (data["optimum"], data["counterexample"]["minimal"]) == (4, True)

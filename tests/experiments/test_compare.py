@@ -1,9 +1,11 @@
 import csv
 import json
+import subprocess
+import sys
 
 import pytest
 
-from changeover import InputError, compare, read
+from changeover import InputError, UnsupportedError, compare, read
 from changeover.solver import METHODS
 from tests.support import PAPER_EXAMPLE, ROOT
 
@@ -21,8 +23,23 @@ def test_an_order_binds_every_method_and_json_and_csv_agree():
     rows = comparison.to_dict()["methods"]
     assert (rows[0]["objective"], rows[0]["gap"]) == (6, 0)
     assert rows[1]["objective"] >= 6
+    assert comparison.to_dict()["start_order"] == ["1", "3", "2", "4"]
     for row, written in zip(rows, csv.DictReader(comparison.to_csv().splitlines()), strict=True):
         assert written == {column: str(row[column]) for column in written}
+
+
+def test_a_comparison_that_no_method_can_take_part_in_is_refused():
+    with pytest.raises(UnsupportedError, match=r"set start_order.*'auto' can"):
+        compare(read(PAPER_EXAMPLE), methods="dp")
+
+
+def test_no_method_is_charged_for_importing_its_solver():
+    script = (
+        "import sys, changeover; from changeover.experiments import compare as module;"
+        "module.solve = lambda *_, **__: sys.exit('ortools' not in sys.modules);"
+        "module.compare(changeover.generate(3, 2), methods='cpsat')"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_ctrl_c_skips_the_rest():

@@ -130,6 +130,10 @@ def test_sampled_lists_never_refute(monkeypatch):
     assert (found.best, found.verdict, found.exhaustive) == (12, "undecided", False)
 
 
+def test_one_rule_needs_no_list():
+    assert list(dominance(read(PAPER_EXAMPLE), rules="strict").rules) == ["strict"]
+
+
 def test_without_time_nothing_is_claimed():
     report = dominance(generate(12, 3), time_limit=0)
     assert (report.optimum, report.status) == (None, "feasible")

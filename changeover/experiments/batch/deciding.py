@@ -35,7 +35,7 @@ def batch_dominance(
     folder: str | Path,
     output: str | Path,
     *,
-    rules: Sequence[str] | None = None,
+    rules: str | Sequence[str] | None = None,
     time_limit: float | None = None,
     threads: int = 1,
     seed: int = 0,

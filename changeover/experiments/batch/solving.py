@@ -75,6 +75,11 @@ def batch(
     calls = _calls(
         [methods] if isinstance(methods, str) else list(methods), seeds, _given(common), _given(options)
     )
+    if solver is not None and scheduler is None:
+        # A cluster's workers may have solvers that this machine lacks.
+        from changeover.models.milp.solvers import find_solver
+
+        find_solver(solver)
     execution = Execution(workers, threads, scheduler, progress)
     catalogue = scan(folder, output, machines)
     tasks = [Task(source, "solve", call) for source in catalogue.inputs for call in calls]

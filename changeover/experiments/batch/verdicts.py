@@ -9,9 +9,9 @@ from typing import Any
 from changeover.experiments.batch.intervals import mean_interval, share_interval
 from changeover.experiments.batch.store import run_file
 from changeover.experiments.batch.task import Outcome, Task, finite_limit
+from changeover.experiments.dominance.decision import chosen_rules
 from changeover.models.listing import RULES
 from changeover.models.run import Options
-from changeover.problem.errors import require_choice
 from changeover.solver import validate
 
 
@@ -56,13 +56,12 @@ class RuleSummary:
 
 
 def dominance_arguments(
-    time_limit: float | None, threads: int, seed: int, rules: Sequence[str] | None = None
+    time_limit: float | None, threads: int, seed: int, rules: str | Sequence[str] | None = None
 ) -> dict[str, Any]:
     arguments: dict[str, Any] = {"time_limit": finite_limit(time_limit), "threads": threads, "seed": seed}
     validate("auto", Options(**arguments), [])
-    for rule in rules or ():
-        require_choice("rule", rule, RULES)
-    return arguments | {"rules": [rule for rule in RULES if rule in (rules or RULES)]}
+    chosen = chosen_rules(rules)
+    return arguments | {"rules": [rule for rule in RULES if rule in chosen]}
 
 
 def verdict_rows(task: Task, saved: Outcome) -> list[VerdictRow]:

@@ -28,7 +28,7 @@ _MOST_JOBS_FOR_TREE = 12
 def dominance(
     instance: Instance,
     *,
-    rules: Sequence[str] | None = None,
+    rules: str | Sequence[str] | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
     seed: int = 0,
@@ -47,9 +47,7 @@ def dominance(
     limit = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
     method = method_for(instance)
     validate(method, Options(time_limit=limit, threads=1 if threads is None else threads, seed=seed), [])
-    rules = rules or RULES
-    for rule in rules:
-        require_choice("rule", rule, RULES)
+    rules = chosen_rules(rules)
     _load(method)
     from changeover.experiments.dominance.search import ListSearch
 
@@ -87,6 +85,13 @@ def dominance(
         time_scale=instance.time_scale,
         schedule=evidence.best.schedule,
     )
+
+
+def chosen_rules(rules: str | Sequence[str] | None) -> list[str]:
+    chosen = [rules] if isinstance(rules, str) else list(rules or RULES)
+    for rule in chosen:
+        require_choice("rule", str(rule), RULES)
+    return chosen
 
 
 def method_for(instance: Instance) -> str:

@@ -14,7 +14,6 @@ from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
 from changeover.problem.result import Result
 from changeover.problem.schedule import Schedule
-from changeover.solver import DEFAULT_TIME_LIMIT
 
 
 class Model(ExtensibleModel):
@@ -31,7 +30,7 @@ class Model(ExtensibleModel):
     def solve(
         self,
         *,
-        time_limit: float = DEFAULT_TIME_LIMIT,
+        time_limit: float | None = None,
         threads: int | None = None,
         seed: int = 0,
         initial: Schedule | Result | None = None,

@@ -27,7 +27,8 @@ def prepare() -> None:
 
 def improve(run: Run) -> None:
     if not run.arrays.has_start_order:
-        raise UnsupportedError("dp", "an instance without a start order (--order adds one)", "auto")
+        feature = "an instance without a start order (set start_order, or --order in solve and compare)"
+        raise UnsupportedError("dp", feature, "auto")
     tables = new_tables(run.arrays)
     widest, width = stages.widest(run.arrays, tables, run.options.memory_limit), _FIRST_WIDTH
     while True:

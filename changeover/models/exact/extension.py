@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from numbers import Integral
 from typing import Any, ClassVar
 
 from changeover import solver
@@ -55,8 +56,12 @@ class ExtensibleModel(ABC):
     _NETWORK: ClassVar[type[Network]] = Network
 
     def __init__(self, instance: Instance, indexed: bool, horizon: int | None) -> None:
-        if horizon is not None and not (isinstance(horizon, int) and 0 <= horizon <= limits.MAX_TIME):
-            raise InputError(f"the horizon must be a whole number from 0 to {limits.MAX_TIME}, not {horizon}")
+        if horizon is not None:
+            if not (isinstance(horizon, Integral) and 0 <= horizon <= limits.MAX_TIME):
+                raise InputError(
+                    f"the horizon must be a whole number from 0 to {limits.MAX_TIME:,}, not {horizon!r}"
+                )
+            horizon = int(horizon)
         network = self._NETWORK(to_arrays(instance), Caps(horizon=horizon), indexed)
         arcs = count_arcs(network.arrays, network.pools)
         if arcs > _MOST_ARCS or network.count > MOST_JOBS:
@@ -120,12 +125,13 @@ class ExtensibleModel(ABC):
         self,
         work: Callable[[ExtendedRun], None],
         own_objective: bool,
-        time_limit: float,
+        time_limit: float | None,
         threads: int | None,
         seed: int,
         **given: Any,
     ) -> Result:
         threads = solver.default_threads() if threads is None else threads
+        time_limit = solver.DEFAULT_TIME_LIMIT if time_limit is None else time_limit
         options = Options(time_limit=time_limit, threads=threads, seed=seed, **given)
         solver.validate(self._METHOD, options, list(given))
         run = ExtendedRun(self._instance, options)
@@ -136,6 +142,8 @@ class ExtensibleModel(ABC):
         if not own_objective:
             run.notes.append("The model's objective was replaced; the values shown are the instance's own.")
         interrupted = solver.supervise(run, lambda: work(run))
+        if run.infeasible:
+            run.notes.append("If added constraints make jobs wait, build with a later `horizon`.")
         # Only now, or a schedule that meets it would end the search for a replaced objective.
         bounds.quick(run)
         return solver.to_result(run, self._METHOD, interrupted, given)

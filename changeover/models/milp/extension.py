@@ -17,7 +17,6 @@ from changeover.problem.arrays import WEIGHTED_COMPLETION, WEIGHTED_TARDINESS
 from changeover.problem.instance import Instance
 from changeover.problem.result import Result
 from changeover.problem.schedule import Schedule
-from changeover.solver import DEFAULT_TIME_LIMIT
 
 
 class Model(ExtensibleModel):
@@ -44,7 +43,7 @@ class Model(ExtensibleModel):
     def solve(
         self,
         *,
-        time_limit: float = DEFAULT_TIME_LIMIT,
+        time_limit: float | None = None,
         threads: int | None = None,
         seed: int = 0,
         initial: Schedule | Result | None = None,
@@ -81,6 +80,11 @@ class Model(ExtensibleModel):
             )
         elif outcome.bound == math.inf:
             run.prove_best()
+        elif own_objective and run.best is not None and whole_bound(outcome.bound) > run.best.objective:
+            run.notes.append(
+                "A constraint holds the model's objective above the schedule's true value, so the solver's "
+                "bound was dropped. Cap `objective` and `makespan`, but do not push them up."
+            )
         elif own_objective:
             run.raise_bound(whole_bound(outcome.bound))
 

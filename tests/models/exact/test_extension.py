@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -95,13 +96,32 @@ def test_mistakes_are_named(backend, example):
             call()
 
 
+@each_backend
+def test_a_horizon_that_is_too_early_is_pointed_out(backend, example):
+    result = backend.build(example, horizon=np.int64(3)).solve(time_limit=None, threads=1)
+    assert (result.status, result.time_limit) == ("infeasible", 10)
+    assert "later `horizon`" in result.notes[-1]
+
+
+def test_a_milp_objective_that_is_pushed_up_gives_no_bound():
+    instance = Instance(
+        machines=1, jobs=[{"id": "a", "duration": 2, "due": 1}], objective="weighted_tardiness"
+    )
+    built = milp.build(instance, horizon=50)
+    built.model.add(built.start["a"] == 0)
+    built.model.add(built.objective >= 7)
+    result = built.solve(threads=1)
+    assert result.objective == 1
+    assert "do not push them up" in result.notes[-1]
+
+
 def test_neighbours_need_routes():
     instance = Instance(machines=1, jobs=[{"id": name, "duration": 2} for name in "ab"])
     with pytest.raises(InputError, match="indexed=True"):
         cpsat.build(instance).follows("a", "b")
 
 
-@pytest.mark.parametrize("page", ["extending.md", "job-shop.md"])
+@pytest.mark.parametrize("page", ["extending.md", "job-shop.md", "paper.md", "python.md"])
 def test_the_examples_in_the_docs_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     (tmp_path / "instances").symlink_to(ROOT / "instances")
     monkeypatch.chdir(tmp_path)
