@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 
 from changeover.formats.tables.cells import Cell, clean
+from changeover.formats.tables.names import compact
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 _NUMBER = re.compile(r"[+-]?\d{1,30}([.,]\d{1,30})?(e[+-]?\d{1,3})?", re.ASCII | re.IGNORECASE)
@@ -23,7 +24,7 @@ class Names:
         self._names = set(names)
         self._disarmed = {disarm(name): name for name in self._names}
         self._similar: list[tuple[Callable[[str], object], dict[object, list[str]]]] = []
-        for form in (clean, _folded, _as_number):
+        for form in (clean, _folded, _as_number, compact):
             groups: dict[object, list[str]] = {}
             for name in sorted(self._names):
                 groups.setdefault(form(name), []).append(name)

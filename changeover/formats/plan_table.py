@@ -8,17 +8,24 @@ from changeover.formats.plan_rows import Row, Statement
 from changeover.formats.plan_times import Times
 from changeover.formats.tables.cells import Findings, Sheet, key
 from changeover.formats.tables.columns import Table, find_table, headings
+from changeover.formats.tables.headings import JOBS, MACHINE
 from changeover.formats.tables.numbers import Exact
 from changeover.problem.errors import InputError
 from changeover.problem.instance import FORMAT_VERSION, OBJECTIVES, Instance
 
 # The first field tells a row of totals. That is the machine, since a job may well be named Total.
 _FIELDS = {
-    "machine": headings("machine, machine id, machine name, line, resource, work center, work centre"),
-    "job": headings("job, job id, job name, order, order id, order no, order number, task, id, name"),
+    "machine": MACHINE,
+    "job": JOBS["job"],
     "position": headings("position, pos, sequence, seq"),
-    "start": headings("start, start time, start date, begin, starts"),
-    "end": headings("end, end time, end date, finish, finish time, completion, ends"),
+    "start": headings("start, start date, start time, planned start, scheduled start, begin, starts"),
+    "end": headings(
+        "end, end date, end time, finish, finish date, finish time, planned end, planned finish,"
+        "scheduled end, completion, ends"
+    ),
+    # These are left only where another column holds the start or the end.
+    "start time": headings("start time"),
+    "end time": headings("end time, finish time"),
     "start_clock": headings("start clock"),
     "end_clock": headings("end clock"),
 }
@@ -113,6 +120,8 @@ class _Reader:
 
     def _time(self, table: Table, row: int, name: str, times: Times) -> Exact | None:
         cell, clock = table.cell(row, name), table.cell(row, f"{name}_clock")
+        if key(table.heading(name)).endswith("date"):
+            cell = table.with_time_of_day(row, name, self.findings)
         given = clock if name not in table.columns or (cell.is_nothing and not clock.is_nothing) else cell
         if given.is_nothing:
             if name == "start" and self.times_required:

@@ -1,12 +1,14 @@
 """Which sheet of a workbook holds what."""
 
 import re
+from collections.abc import Callable
 from itertools import islice
 
 from changeover.formats.tables import headings
 from changeover.formats.tables.cells import Findings, Sheet, key, some
 from changeover.formats.tables.columns import MOST_TITLE_ROWS, Table, find_table, match_header, split_unit
 from changeover.formats.tables.jobs import find_jobs
+from changeover.formats.tables.machine_columns import MACHINE_LIKE
 from changeover.formats.tables.names import Names
 from changeover.problem.errors import InputError
 
@@ -15,6 +17,8 @@ _SETUP_WORDS = re.compile(
     r"(?: (?:on|for|of) )?",
     re.IGNORECASE,
 )
+
+_MAYBE_SETUPS = re.compile(r"(?i)(?:sheet|tabelle|feuil) ?\d+|.*(?:clean|wash|transition).*|matrix|cip")
 
 
 def without_setup_words(title: str) -> str:
@@ -67,6 +71,18 @@ class Book:
         self._left = [sheet for sheet in self._left if sheet not in taken]
         return taken
 
+    def take_unnamed_setups(self, holds_setups: Callable[[Sheet], bool]) -> list[Sheet]:
+        """Changeovers on sheets such as Line 1, or on the one such as Sheet2; but not on one named Costs."""
+
+        def named(pattern: re.Pattern[str]) -> list[Sheet]:
+            shown = (sheet for sheet in self._left if not sheet.hidden)
+            return [sheet for sheet in shown if pattern.fullmatch(sheet.name or "") and holds_setups(sheet)]
+
+        others = named(_MAYBE_SETUPS)
+        taken = named(MACHINE_LIKE) or (others if len(others) == 1 else [])
+        self._left = [sheet for sheet in self._left if sheet not in taken]
+        return taken
+
     def note_unused(self, findings: Findings) -> None:
         if names := [f"'{sheet.name}'" for sheet in self._left if _is_filled(sheet)]:
             findings.note(self.sheets[0].source, f"unused sheets: {some(names)}")
@@ -101,7 +117,8 @@ def _why_no_jobs(sheets: list[Sheet]) -> str:
             f"column '{name}'" for name in ("job", "duration") if name not in best.columns
         )
         found = some(f"'{cell.text}'" for cell in best.sheet.filled(best.header))
-        return f"{best.sheet.place}, row {best.header + 1}: there is no {lacking}; the headings are {found}"
+        place = f"{best.sheet.place}, row {best.header + 1}"
+        return f"{place}: there is no {lacking}; the headings are {found}. Rename the one that holds it"
     if sheets[0].name is not None:
         return f"{sheets[0].source}: no sheet has a row with the headings 'job' and 'duration'"
     return (

@@ -23,6 +23,8 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|DIV/0!|NAME\?|NULL!|NUM!|REF!|VALUE!|
 UNCALCULATED = "#UNCALCULATED!"
 # What people type, and programs export, for "nothing here".
 NOTHING = frozenset({"", "-", "--", "\u2013", "\u2014", "n/a", "none", "null", "nan", "nat"})
+YES = frozenset({"yes", "y", "true", "1", "ja", "ok", "\u2713", "\u2714"})
+NO = frozenset({"no", "n", "false", "0", "nein"})
 
 
 def clean(text: str) -> str:

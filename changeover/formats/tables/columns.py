@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, takewhile
 
 from changeover.formats.tables.cells import Cell, Findings, Sheet, column_letters, key, some
 from changeover.formats.tables.numbers import unit_named
@@ -13,6 +13,9 @@ Fields = Mapping[str, Sequence[str]]
 
 MOST_TITLE_ROWS = 50
 TOTALS = frozenset({"total", "totals", "sum", "subtotal", "grandtotal", "summe", "gesamt"})
+# As in `Red Total` and `Total hours`; but a product may be named so too.
+SUBTOTAL = re.compile(r"(?i)(?:sub ?)?total:? .+|.+ (?:sub ?)?total:?")
+_HAS_DATE = re.compile(r"\d[-/.]\d+[-/.]\d")
 _REMARK = re.compile(r"(.+?) ?[(\[\uff08]([^()\[\]]*?)[)\]\uff09]\W*")
 # Line D is a machine, not a column in days.
 _LAST_WORD = re.compile(r"(?!(?i:line|machine).\w$)(.+?)(?:[ _]in)?[ _,/-]+([^\W_]+)\.?")
@@ -54,6 +57,24 @@ class Table:
         below = unit_named(self.cell(self.header + 1, name).text) if self._has_units_row() else None
         return split_unit(heading)[1] or unit_named(heading) or below
 
+    def with_time_of_day(self, row: int, name: str, findings: Findings) -> Cell:
+        """A field's cell, joined with the time where that has a column of its own beside the date."""
+        day, clock = self.cell(row, name), self.cell(row, f"{name} time")
+        if clock.is_nothing:
+            return day
+        if _HAS_DATE.search(clock.text):
+            return clock
+        if day.is_nothing:
+            findings.problem(day, f"the time '{clock.text}' has no date")
+            return day
+        return day._replace(value=f"{day.text.removesuffix(' 00:00:00')} {clock.text}")
+
+    def remarks(self) -> list[Cell]:
+        """The titles, and what stands alone in one of the last rows."""
+        rows = list(self.sheet.filled_rows())
+        above = [cell for row in rows if row < self.header for cell in self.sheet.filled(row)]
+        return above + [cells[0] for cells in map(self.sheet.filled, rows[-5:]) if len(cells) == 1]
+
     def unused(self) -> list[Cell]:
         used = set(self.columns.values())
         return [cell for cell in self.sheet.filled(self.header) if cell.column not in used]
@@ -71,8 +92,14 @@ class Table:
                     f"the row has more cells than the header; put a value that holds "
                     f"{self.sheet.separator!r} in double quotes",
                 )
+            elif self._is_subtotal(row):
+                findings.warn(self.sheet, f"row {row + 1} holds a subtotal and is left out")
             elif values != header and any(self.cell(row, name).text for name in self.columns):
                 rows.append(row)
+        footer = list(takewhile(self._is_sentence, reversed(rows[1:])))
+        if footer and not self.sheet.filled(footer[-1] - 1):
+            findings.warn(self.sheet, f"the text from row {footer[-1] + 1} on is left out as a footnote")
+            del rows[-len(footer) :]
         widths = [len(self.sheet.rows[row]) for row in rows]
         if len(rows) > 2 and widths[-1] < min(widths[:-1]) and self.sheet.separator:
             findings.warn(self.sheet, f"row {rows[-1] + 1}, the last, lacks cells; is the file cut off?")
@@ -86,7 +113,7 @@ class Table:
         for row in self.rows(findings):
             cell = self.cell(row, name)
             label = findings.attempt(cell, Cell.name)
-            if cell.text and self._is_totals(row):
+            if cell.text and (self._is_totals(row) or self._may_be_totals(cell)):
                 findings.problem(cell, f"'{label}' looks like a row of totals; delete it, or quote the name")
             elif label == "":
                 findings.problem(cell, f"the {name} has no name")
@@ -120,6 +147,21 @@ class Table:
             return False
         in_brackets = all(text[0] in "([" or text == "-" for text in texts)
         return in_brackets or (first in ("", "-") and any(map(unit_named, texts)))
+
+    def _is_sentence(self, row: int) -> bool:
+        """Whether a row holds nothing but some words, in a table whose rows need more than a name."""
+        first, *others = self.sheet.filled(row)
+        return next(iter(self.columns)) != "machine" and not others and first.text.count(" ") > 1
+
+    def _is_subtotal(self, row: int) -> bool:
+        is_unnamed = not self.cell(row, next(iter(self.columns))).text
+        return is_unnamed and any(SUBTOTAL.fullmatch(cell.text) for cell in self.sheet.filled(row))
+
+    def _may_be_totals(self, label: Cell) -> bool:
+        """A name such as `Red Total` with nothing but numbers beside it."""
+        if not SUBTOTAL.fullmatch(label.text) or label.text.startswith('"'):
+            return False
+        return all(cell == label or cell.text[0].isdigit() for cell in self.sheet.filled(label.row))
 
     def _is_totals(self, row: int) -> bool:
         label = self.cell(row, next(iter(self.columns)))

@@ -6,18 +6,18 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from changeover.formats.tables import headings
-from changeover.formats.tables.cells import Cell, Findings, Sheet, fold, key
+from changeover.formats.tables.cells import NO, YES, Cell, Findings, Sheet, fold, key, some
 from changeover.formats.tables.columns import MOST_TITLE_ROWS, Table, find_table, split_unit
 from changeover.formats.tables.machine_columns import machine_columns
-from changeover.formats.tables.numbers import unit_named
+from changeover.formats.tables.numbers import unit_named, unit_remarked
 
 _START = re.compile(r"\((?:start|initial)\)|(?:start|initial(?: setup)?|idle|empty)", re.IGNORECASE)
 _START_OF = re.compile(r"(?:start|initial)(?: of | on |: ?| )(.+)", re.IGNORECASE)
 _CORNER = frozenset(
     ["", "fromto", "tofrom", "vonnach", *headings.TRANSITIONS["from"], *headings.FAMILY, "job"]
 )
-_YES = frozenset({"x", "yes", "y", "true", "1", "ja"})
-_NO = frozenset({"no", "n", "false", "0", "nein"})
+_YES = YES | {"x"}
+_TRANSPOSED = re.compile(r"(?i)to ?\\ ?from|.*\bto ?\u2193|.*\bfrom ?\u2192$")
 
 IsLabel = Callable[[Cell], bool]
 
@@ -44,6 +44,23 @@ class Grid:
     # The headings of a matrix, which keeps `a` and `A` apart if it has both.
     header: list[Cell] = field(default_factory=list)
 
+    @property
+    def is_transposed(self) -> bool:
+        """Whether the corner says that rows are 'to', or `to` stands beside them and `from` above."""
+        if any(_TRANSPOSED.match(cell.text) for cell in self.titles):
+            return True
+        if not (self.header and self.lines):
+            return False
+        first = self.lines[0].label
+        above = [cell for cell in self.titles if cell.column > first.column]
+        beside = [cell for cell in self.titles if cell.column <= first.column]
+        beside += [self.sheet.cell(line.label.row, first.column - 1) for line in self.lines]
+        return _says("from", above) and _says("to", beside) and not _says("to", above)
+
+
+def _says(end: str, cells: list[Cell]) -> bool:
+    return any(key(cell.text) in headings.TRANSITIONS[end] for cell in cells)
+
 
 def start_of(label: Cell) -> tuple[bool, Cell | None]:
     """Whether a label stands for the start of the plan, and the machine if it names one."""
@@ -57,6 +74,7 @@ def find_grids(sheet: Sheet, is_label: IsLabel, fewest: int, findings: Findings)
     """The tables of a sheet. A matrix's header is a row with at least `fewest` known labels."""
     if grid := _long_table(sheet, findings):
         return [grid]
+    _refuse_timeless(sheet, is_label, findings)
     rows = list(sheet.filled_rows())
     for least in dict.fromkeys((fewest, 1)):
         for position, row in enumerate(rows[:MOST_TITLE_ROWS]):
@@ -67,6 +85,17 @@ def find_grids(sheet: Sheet, is_label: IsLabel, fewest: int, findings: Findings)
             if len({cell.text for cell in labels}) >= least:
                 return list(_matrices(sheet, rows, position, labels[0].column, is_label, findings))
     return []
+
+
+def _refuse_timeless(sheet: Sheet, is_label: IsLabel, findings: Findings) -> None:
+    """From/to rows whose times have an unknown heading would otherwise pass for a garbled matrix."""
+    table = find_table(sheet, headings.TRANSITIONS, ("from", "to"))
+    if table and all(is_label(table.cell(table.header + 1, end)) for end in ("from", "to")):
+        found = some(f"'{cell.text}'" for cell in sheet.filled(table.header))
+        findings.problem(
+            f"{sheet.place}, row {table.header + 1}", f"there is no column 'time'; the headings are {found}"
+        )
+        findings.report()
 
 
 def _long_table(sheet: Sheet, findings: Findings) -> Grid | None:
@@ -84,7 +113,9 @@ def _long_table(sheet: Sheet, findings: Findings) -> Grid | None:
     if len(units) > 1:
         findings.problem(sheet, "the columns of times must share one unit")
     titles = [cell for row in range(table.header) for cell in sheet.filled(row)]
-    grid = Grid(sheet, units.pop() or _unit_in(titles, sheet), titles=titles)
+    grid = Grid(
+        sheet, units.pop() or _unit_in(titles, sheet) or unit_remarked(table.remarks()), titles=titles
+    )
     for row in table.rows(findings):
         times = [(machine, sheet.cell(row, machine.column)) for machine, _ in per_machine]
         is_forbidden = _is_forbidden(table, row, findings)
@@ -97,9 +128,9 @@ def _long_table(sheet: Sheet, findings: Findings) -> Grid | None:
 def _is_forbidden(table: Table, row: int, findings: Findings) -> bool:
     forbidden, allowed = table.cell(row, "forbidden"), table.cell(row, "allowed")
     for mark in (forbidden, allowed):
-        if mark.text and mark.text.casefold() not in _YES | _NO:
+        if mark.text and mark.text.casefold() not in _YES | NO:
             findings.problem(mark, f"expected yes or no, not '{mark.text}'")
-    return forbidden.text.casefold() in _YES or allowed.text.casefold() in _NO
+    return forbidden.text.casefold() in _YES or allowed.text.casefold() in NO
 
 
 def _matrices(
@@ -142,6 +173,7 @@ def _matrices(
                 continue
         _require_labelled(sheet, row, max(side, machine or 0, grid.header[-1].column), findings)
         grid.lines.append(Line(label, None if machine is None else sheet.cell(row, machine), grid.header))
+    grid.unit = grid.unit or unit_remarked(titles)
     yield grid
 
 

@@ -8,14 +8,14 @@ from decimal import Decimal, InvalidOperation
 from functools import cached_property
 
 from changeover.formats.tables.cells import NOTHING, QUOTED, Cell, clean, fold, unquote
-from changeover.formats.tables.columns import TOTALS
+from changeover.formats.tables.columns import SUBTOTAL, TOTALS
 from changeover.formats.tables.headings import CORNER
 from changeover.problem.errors import suggest
 
 EVERY = frozenset({"all", "any", "*", "alle"})
 
 _ITEM = re.compile(rf" *({QUOTED.pattern}(?= *(?:[,;|]|$))|[^,;|]+)")
-_LOOSE_SEPARATOR = re.compile(r" ?[/+&] ?| and ")
+_LOOSE_SEPARATOR = re.compile(r" ?[/+&] ?| and | or ")
 # A suggestion scans all names, so a long list gets none.
 _MOST_NAMES_TO_SEARCH = 200
 
@@ -121,9 +121,8 @@ def quoted(name: str) -> str:
 def written(name: str) -> str:
     """A name as it is, unless a reader would tidy it or take it for a keyword."""
     word = name.casefold()
-    is_keyword = (
-        word in NOTHING or word in EVERY or name == CORNER or word.rstrip(" :").replace(" ", "") in TOTALS
-    )
+    is_total = word.rstrip(" :").replace(" ", "") in TOTALS or SUBTOTAL.fullmatch(name)
+    is_keyword = word in NOTHING or word in EVERY or name == CORNER or is_total
     is_plain = quoted(name)[1:-1] == name == clean(name) or (name.isascii() and _is_tidy(name))
     return (
         name if is_plain and not is_keyword and not name.startswith(('"', "(", "#", "<r>")) else quoted(name)

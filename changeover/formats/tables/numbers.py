@@ -35,6 +35,7 @@ _NUMBER = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
 _CLOCK = re.compile(r"(?:(\d{1,9}) days?,? )?(\d{1,12}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?(?: ?h)?")
 _HOURS_MINUTES = re.compile(r"(\d{1,12}) ?h ?([0-5]\d)")
 _AMOUNT = re.compile(r"(\d[\d.,]*) ?([a-z]+)\.? ?")
+_UNIT_REMARK = re.compile(r"(?i)(?:^|\ball )(?:times|durations?|values|changeovers) (?:are )?in ([a-z]+)\b")
 _LAST_DAY_OF_A_DURATION = datetime(1901, 1, 1)
 
 
@@ -84,6 +85,12 @@ def convert(amount: Exact, unit: str, to: str) -> Exact:
 def unit_named(text: str) -> str | None:
     """The unit that a word such as `min`, `(h)` or `in hours` names."""
     return UNIT_WORDS.get(key(re.sub(r"(?i)^\W*in ", "", text)))
+
+
+def unit_remarked(cells: Iterable[Cell]) -> str | None:
+    """The unit of a remark such as `All times are in minutes`."""
+    remarks = (_UNIT_REMARK.search(cell.text) for cell in cells)
+    return next(filter(None, (unit_named(remark[1]) for remark in remarks if remark)), None)
 
 
 def is_clock(cell: Cell) -> bool:

@@ -24,6 +24,8 @@ from changeover.problem.errors import InputError, explain
 from changeover.problem.instance import Instance
 from changeover.problem.limits import size_problem
 
+_ONE_MACHINE_WITHIN = re.compile(r"(?i)\D*\b((?:machine|line) ?\d+)\D*")
+
 
 def read(sheets: list[Sheet], path: Path, options: Options) -> Instance:
     findings = Findings()
@@ -138,7 +140,8 @@ class _Reader:
         fewest = min(2, len(self._table.rows), len(families) or 2)
         machines = self._listed.names if self._listed else None
         if self._options.setups is None:
-            book, sheets = self._book, self._book.take_setups(machines)
+            book = self._book
+            sheets = book.take_setups(machines) or book.take_unnamed_setups(self._holds_setups)
         else:
             book = Book(read_sheets(self._options.setups, self._options.encoding))
             sheets = book.take_setups(machines) or book.sheets[:1]
@@ -151,7 +154,7 @@ class _Reader:
                     sheet,
                     "found neither the headings from, to and time, nor a matrix whose first row and column "
                     "hold the families or ids of the jobs"
-                    + ("" if families else "; the jobs have no family"),
+                    + ("" if families else "; the jobs have no family, so head its column 'family'"),
                 )
         if (
             not (grids or self._options.setups or self._findings.problems or self._settings.setups_by)
@@ -160,6 +163,10 @@ class _Reader:
             advice = "give --setups FILE" if self._sheet.name is None else "name their sheet Setups"
             self._findings.warn(self._sheet, f"no changeovers are given, so they take no time; {advice}")
         return grids
+
+    def _holds_setups(self, sheet: Sheet) -> bool:
+        grids = find_grids(sheet, self._is_label, 2, Findings())
+        return any(self._is_label(line.label) for grid in grids for line in grid.lines)
 
     def _is_label(self, cell: Cell) -> bool:
         return (self._table.ids.find_in(cell) or self._families.find_in(cell)) is not None
@@ -202,4 +209,7 @@ def _machine_titles(grid: Grid) -> list[Cell]:
         return []
     cells = [cell for cell in reversed(grid.titles) if not is_corner(cell) and not cell.text.isdecimal()]
     cells.append(Cell(grid.sheet, 0, 0, grid.sheet.name or ""))
-    return [cell._replace(value=without_setup_words(cell.text)) for cell in cells]
+    within = [
+        cell._replace(value=match[1]) for cell in cells if (match := _ONE_MACHINE_WITHIN.fullmatch(cell.text))
+    ]
+    return [cell._replace(value=without_setup_words(cell.text)) for cell in cells] + within

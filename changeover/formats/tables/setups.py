@@ -1,6 +1,5 @@
 """From changeover tables to an instance's setups, initial setups and families."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -77,7 +76,7 @@ class SetupReader:
         """Take in one table, which holds for `machine` unless a row names another."""
         self._has_tables = True
         series = times.series("changeovers", grid.unit, limit=MAX_SETUP)
-        is_transposed = any(re.match(r"(?i)to ?\\ ?from", cell.text) for cell in grid.titles)
+        is_transposed = grid.is_transposed
         columns = [(cell.column, self._label(cell)) for cell in grid.header]
         for line in grid.lines:
             is_start, named = start_of(line.label)

@@ -193,7 +193,11 @@ def _is_h_mm(cell: Cell) -> bool:
 
 
 def _length(cell: Cell, series: Series, decimal: str | None) -> tuple[Exact, str | None]:
+    if series.takes_dates and cell.text.isalpha():
+        raise ValueError(f"expected a date, a number or an empty cell, not '{cell.text[:40]}'")
     value, unit = numbers.length(cell, decimal)
+    if unit is None and value and re.search(r"(?i)[(\[]h?h[.,]?mm[)\]]", series.title):
+        raise ValueError(f"under this heading, '{cell.text}' is no number of hours; write it as h:mm")
     if value < 0:
         raise ValueError(f"'{cell.text}' is negative; it must be 0 or more")
     if series.unit in ("minutes", "seconds") and isinstance(cell.value, str) and cell.value.count(":") == 1:

@@ -97,8 +97,8 @@ def test_a_machines_own_duration_overrides_the_common_one(tmp_path):
 
 def test_flags_under_machine_names_are_no_durations(tmp_path, caplog):
     caplog.set_level(logging.INFO, "changeover")
-    assert read_csv(tmp_path, "job,duration,M1,M2\nA,30,1,0\n").jobs[0].duration == 30
-    assert "unused: 'M1', 'M2'" in caplog.text
+    assert read_csv(tmp_path, "job,duration,M1,M2\nA,30,1,0\n").jobs[0].duration == {"M1": 30}
+    assert "'M1' as allowed on M1" in caplog.text
 
 
 @pytest.mark.parametrize(
