@@ -186,7 +186,16 @@ def validate(method: str, options: Options, given: list[str]) -> None:
             raise InputError(demand)
 
 
+def require_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise TypeError(
+            f"expected an Instance, not a {type(instance).__name__}: "
+            "changeover.read makes one from a file, and job_shop.to_instance from a Shop"
+        )
+
+
 def as_asked(instance: Instance, method: str, objective: str | None, order: list[str] | None) -> Instance:
+    require_instance(instance)
     changes: dict[str, Any] = {}
     if objective not in (None, instance.objective):
         require_choice("objective", str(objective), OBJECTIVES)

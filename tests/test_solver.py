@@ -65,3 +65,9 @@ def test_a_false_proof_never_reaches_the_user(monkeypatch):
     monkeypatch.setattr(listing.bounds, "quick", lambda run: run.raise_bound(1000))
     with pytest.raises(RuntimeError, match="a proof contradicts"):
         solve(EXAMPLE, "list")
+
+
+@pytest.mark.parametrize("function", [solve, changeover.compare, changeover.dominance])
+def test_a_path_in_place_of_an_instance_points_to_read(function):
+    with pytest.raises(TypeError, match=r"changeover\.read"):
+        function(PAPER_EXAMPLE)

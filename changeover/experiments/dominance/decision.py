@@ -16,7 +16,7 @@ from changeover.problem.arrays import Arrays, Ints, to_arrays
 from changeover.problem.errors import require_choice
 from changeover.problem.instance import Instance
 from changeover.problem.result import Result, Status
-from changeover.solver import DEFAULT_TIME_LIMIT, load_method, solve, validate
+from changeover.solver import DEFAULT_TIME_LIMIT, load_method, require_instance, solve, validate
 
 if TYPE_CHECKING:
     from changeover.experiments.dominance.search import ListSearch
@@ -44,6 +44,7 @@ def dominance(
 
     Ctrl-C ends the search, and the report then has `interrupted` set.
     """
+    require_instance(instance)
     limit = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
     method = method_for(instance)
     validate(method, Options(time_limit=limit, threads=1 if threads is None else threads, seed=seed), [])
