@@ -18,6 +18,8 @@ _CLOCK_FORMATS = {
 }
 _HEADING = {"bold": True, "bg_color": "#1f2933", "font_color": "#ffffff"}
 _LATE = {"bold": True, "font_color": "#b3121f", "bg_color": "#fde3e5"}
+# Figures and their headings share a right edge, clear of the filter buttons.
+_RIGHT = {"align": "right", "indent": 2}
 _PERCENT = {"num_format": "0.0%"}
 _WIDEST_COLUMN = 45
 # Earlier dates and finer ticks would not read back from a spreadsheet's dates.
@@ -58,7 +60,7 @@ class _Writer:
         timeline, point = self.timeline, self.point_unit
         headings = ["Machine", "Position", "Job", "Family", f"Setup start{point}", f"Setup{self.unit}"]
         headings += [f"Start{point}", f"End{point}", f"Due{point}", f"Lateness{self.unit}"]
-        sheet = self._sheet("Plan", [_heading(headings), *map(self._job, timeline.bars)])
+        sheet = self._sheet("Plan", [_heading(headings, words=4), *map(self._job, timeline.bars)])
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(timeline.bars), len(headings) - 1)
         sheet.repeat_rows(0)
@@ -92,7 +94,8 @@ class _Writer:
         ]
         if timeline.bars:
             headings = ["Machine", "Jobs", f"Processing{self.unit}", f"Setups{self.unit}", "Utilisation"]
-            rows += [[], _heading([*headings, "Setup share", f"Last end{self.point_unit}", "Late jobs"])]
+            headings += ["Setup share", f"Last end{self.point_unit}", "Late jobs"]
+            rows += [[], _heading(headings, words=2)]
             for lane in timeline.lanes:
                 shares = [_Styled(share(time), _PERCENT) for time in (lane.busy, lane.setup)]
                 end, late = self._point(lane.end if lane.bars else None), sum(b.is_late for b in lane.bars)
@@ -147,6 +150,7 @@ class _Writer:
     def _write(self, sheet: Any, row: int, column: int, value: Any, style: dict[str, Any]) -> None:
         # In the text format, a name such as =1+1 or 007 also survives being edited.
         style = style | {"num_format": "@"} if isinstance(value, str) and len(value) < 255 else style
+        style = style if isinstance(value, str) or "align" in style else style | _RIGHT
         key = tuple(style.items())
         if key not in self.formats:
             self.formats[key] = self.book.add_format(style)
@@ -164,5 +168,6 @@ def _styled(cell: Any, more: dict[str, Any] | None = None) -> _Styled:
     return _Styled(value, style | more if more else style)
 
 
-def _heading(texts: list[str]) -> list[_Styled]:
-    return [_Styled(text, _HEADING) for text in texts]
+def _heading(texts: list[str], words: int) -> list[_Styled]:
+    """Figures follow the first `words` columns."""
+    return [_Styled(text, _HEADING if k < words else _HEADING | _RIGHT) for k, text in enumerate(texts)]
