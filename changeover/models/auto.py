@@ -6,6 +6,7 @@ from functools import partial
 from changeover.models import cpsat, precedence_tree, search
 from changeover.models.bounds import assignment
 from changeover.models.run import Run
+from changeover.models.side_compile import compiling_beside
 
 __all__: list[str] = []
 
@@ -24,7 +25,8 @@ _LONGEST_SPELL = 3600.0
 
 
 def prepare() -> None:
-    search.prepare()
+    with compiling_beside(precedence_tree.__name__):
+        search.prepare()
     precedence_tree.prepare()
 
 

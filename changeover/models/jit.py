@@ -29,7 +29,7 @@ def kernel(function: Function) -> Function:
     A kernel allocates nothing: its caller passes every array. That lets Numba skip reference
     counting, which otherwise dominates short functions that take tuples of arrays.
     """
-    folder = _cache_root()
+    folder = cache_root()
     with _decorating:
         shared, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str((folder or Path()) / _digest(function))
         try:
@@ -64,7 +64,7 @@ def _digest_of(files: frozenset[str]) -> str:
 
 
 @cache
-def _cache_root() -> Path | None:
+def cache_root() -> Path | None:
     """The first writable folder outside the install. None means that each process compiles anew."""
     home = (
         os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
