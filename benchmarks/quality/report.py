@@ -62,7 +62,7 @@ def _proof_speed(runs: Runs) -> list[str]:
 
 
 def _peer_wins(runs: Runs) -> list[str]:
-    """Every run in which another solver has the better schedule, or a proof that `auto` lacks."""
+    """Every run in which another solver has the better schedule or bound, or a proof that `auto` lacks."""
     contests: dict[tuple, dict[str, dict]] = defaultdict(dict)
     for run in runs:
         contests[run["set"], run["instance"], run["seed"]][run["solver"]] = run
@@ -77,7 +77,9 @@ def _peer_wins(runs: Runs) -> list[str]:
                 lines.append(f"{where} has {run['objective']} and auto {ours['objective']}.")
             elif run["proved"] and not ours["proved"]:
                 lines.append(f"{where} has a proof and auto has none.")
-    return lines or ["No other solver has a better schedule or a further proof in any run."]
+            elif (run["bound"] or 0) > ours["bound"]:
+                lines.append(f"{where} has the bound {run['bound']} and auto {ours['bound']}.")
+    return lines or ["No other solver has a better schedule or bound in any run."]
 
 
 def chart(runs: Runs, path: Path) -> None:
