@@ -10,6 +10,7 @@ from changeover import Instance, generate, solve
 from changeover.experiments.description import describe
 from changeover.models.bounds import job_prices
 from changeover.models.bounds.assignment import least_assignment
+from changeover.models.bounds.transitions import IMPOSSIBLE, transitions
 from changeover.problem.arrays import to_arrays
 from tests.support import instances, needs_shared, optimum, small_cases
 
@@ -86,3 +87,13 @@ def test_prices_close_most_of_a_weighted_gap():
 def test_work_that_cannot_be_done_in_time_is_late_even_if_other_jobs_are_early():
     jobs = [{"id": name, "duration": 10, "due": due} for name, due in zip("abc", (10, 10, 999), strict=True)]
     assert describe(Instance(machines=1, jobs=jobs, objective="weighted_tardiness")).bounds["load"] == 10
+
+
+def test_a_forbidden_first_job_stays_impossible_under_total_setup():
+    instance = Instance(
+        machines=1,
+        jobs=[{"id": "a", "duration": 1}, {"id": "b", "duration": 1}],
+        initial_setups=[None, 4],
+        objective="total_setup",
+    )
+    assert transitions(to_arrays(instance)).opening.tolist() == [[IMPOSSIBLE, 4]]
