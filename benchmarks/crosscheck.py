@@ -19,7 +19,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
-from changeover.models import conflicts, execution, registry
+from changeover.runtime import execution
+from changeover.solver import conflicts, registry
 from tests import claims
 from tests.drawing import random_instance, random_past, random_plant
 from tests.enumeration import best_levels

@@ -16,9 +16,11 @@ if TYPE_CHECKING:
     from changeover.problem.errors import InputError as InputError
     from changeover.problem.errors import UnsupportedError as UnsupportedError
     from changeover.problem.instance import Calendar as Calendar
+    from changeover.problem.instance import Cleaning as Cleaning
     from changeover.problem.instance import Instance as Instance
     from changeover.problem.instance import Job as Job
     from changeover.problem.instance import Precedence as Precedence
+    from changeover.problem.instance import Reduction as Reduction
     from changeover.problem.instance import Resource as Resource
     from changeover.problem.result import Result as Result
     from changeover.problem.schedule import Schedule as Schedule
@@ -38,10 +40,12 @@ if TYPE_CHECKING:
 # Names load on first use, so that `changeover --help` imports neither Pydantic nor NumPy.
 _HOMES = {
     "Calendar": "problem.instance",
+    "Cleaning": "problem.instance",
     "InputError": "problem.errors",
     "Instance": "problem.instance",
     "Job": "problem.instance",
     "Precedence": "problem.instance",
+    "Reduction": "problem.instance",
     "Resource": "problem.instance",
     "Result": "problem.result",
     "Schedule": "problem.schedule",

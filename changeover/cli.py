@@ -10,7 +10,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from changeover._version import __version__
-from changeover.commands import batch, check, files, replan, research, shop, solve, study, template
+from changeover.commands import batch, check, files, generate, replan, research, shop, solve, study, template
 
 
 def _without_type_names(parameters: list[Any]) -> list[Any]:
@@ -32,16 +32,21 @@ class _Group(TyperGroup):
 
 
 app = typer.Typer(cls=_Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (solve.solve, replan.replan, replan.explain, check.check):
-    app.command(cls=_Command)(command)
-for command in (files.info, files.convert, template.template, files.generate, files.schema):
-    app.command(cls=_Command)(command)
-for command in (research.compare, research.dominance):
-    app.command(cls=_Command)(command)
-# To `reduce`, -5 is a number and no option.
-app.command(cls=_Command, context_settings={"ignore_unknown_options": True})(research.reduce)
-for command in (shop.robots, batch.batch, study.study):
-    app.command(cls=_Command)(command)
+for command in (
+    solve.solve,
+    *replan.COMMANDS,
+    check.check,
+    *files.COMMANDS,
+    template.template,
+    generate.generate,
+    *research.COMMANDS,
+    shop.robots,
+    batch.batch,
+    study.study,
+):
+    # To `reduce`, -5 is a number and no option.
+    settings = {"ignore_unknown_options": command.__name__ == "reduce"}
+    app.command(cls=_Command, context_settings=settings)(command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
-from changeover.models import bounds, execution, registry
-from changeover.models.bounds import prices
+from changeover import bounds
+from changeover.bounds import prices
 from changeover.models.listing.method import first_schedule
-from changeover.models.run import Options, Run
+from changeover.runtime import execution
+from changeover.runtime.run import Options, Run
+from changeover.solver import registry
 from changeover.solver.solving import execute
 from tests.enumeration import is_feasible
 

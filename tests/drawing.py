@@ -4,9 +4,9 @@ import numpy as np
 from pydantic import ValidationError
 
 from changeover import Instance
+from changeover.core.plant import NONE, Past
 from changeover.problem import limits
 from changeover.problem.objectives import CLASSIC_OBJECTIVES, OBJECTIVES
-from changeover.problem.plant import NONE, Past
 
 # The chance of each feature.
 FEATURES = {

@@ -3,20 +3,20 @@ import sys
 
 import pytest
 
-from changeover.models import kernel_cache
-from changeover.models.jit import load_kernels
+from changeover.runtime import kernel_cache
+from changeover.runtime.jit import load_kernels
 
 SOURCES = {
     "toy_constants": "STEP = 1\nSIGN = 1\nUNUSED = 0",
     "toy_records": "from collections import namedtuple\nPair = namedtuple('Pair', 'low high')",
     "toy_inner": """
 import toy_constants
-from changeover.models.jit import subkernel
+from changeover.runtime.jit import subkernel
 @subkernel
 def signed(x): return toy_constants.SIGN * x + 0
 """,
     "toy_outer": """
-from changeover.models.jit import kernel
+from changeover.runtime.jit import kernel
 from toy_constants import STEP
 from toy_inner import signed
 @kernel

@@ -4,7 +4,7 @@ import time
 import numba
 import pytest
 
-from changeover.models.side_compile import compiling_beside
+from changeover.runtime.side_compile import compiling_beside
 
 
 @pytest.fixture

@@ -46,8 +46,8 @@ def run(name: str, folder: Path, options: dict) -> dict:
 def _prepare(name: str, path: Path, options: dict) -> None:
     import changeover
     from changeover.experiments.loading import load_for
-    from changeover.models.registry import find
-    from changeover.models.run import Options
+    from changeover.runtime.run import Options
+    from changeover.solver.registry import find
 
     shape = SHAPES[name]
     instance = changeover.generate(shape.jobs, shape.machines, **shape.options)

@@ -13,10 +13,10 @@ from changeover.batches.task import Outcome, failure
 from changeover.batches.worker import start_clock
 from changeover.experiments.dominance import decision
 from changeover.experiments.loading import load_for
-from changeover.models.registry import find
-from changeover.models.run import Options
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
+from changeover.runtime.run import Options
+from changeover.solver.registry import find
 from changeover.solver.solving import as_asked, solve
 
 _LIBRARIES = ("numpy", "numba", "ortools", "pulp", "highspy")

@@ -14,8 +14,8 @@ from changeover.batches.local import LocalBackend
 from changeover.batches.progress import progress_display
 from changeover.batches.store import Store
 from changeover.batches.task import Outcome, Task, content_hash, failure
-from changeover.models.execution import available_cores
 from changeover.problem.errors import InputError
+from changeover.runtime.execution import available_cores
 
 Row = TypeVar("Row")
 

@@ -6,8 +6,8 @@ from functools import reduce
 from pathlib import Path
 
 from changeover.batches.task import content_hash
-from changeover.models.registry import Named
 from changeover.problem.errors import InputError
+from changeover.solver.registry import Named
 
 
 def address_of(method: Named) -> str:

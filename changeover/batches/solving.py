@@ -13,13 +13,12 @@ from changeover.batches.rows import write_rows
 from changeover.batches.store import RESULTS, SUMMARY, open_store, run_file
 from changeover.batches.summary import MethodSummary, RunRow, held_against, summarise, with_gaps
 from changeover.batches.task import Outcome, Task, finite_limit
-from changeover.models import registry
 from changeover.models.listing import RULES
 from changeover.models.listing.priorities import PRIORITIES
-from changeover.models.run import Options
 from changeover.problem.errors import InputError, require_choice
 from changeover.problem.objectives import Stated, text_of
-from changeover.solver import solving
+from changeover.runtime.run import Options
+from changeover.solver import registry, solving
 
 _REPORT = "report.html"
 

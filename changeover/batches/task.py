@@ -8,8 +8,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from changeover.models.execution import DEFAULT_TIME_LIMIT
 from changeover.problem.errors import InputError
+from changeover.runtime.execution import DEFAULT_TIME_LIMIT
 
 # The outcome of a run as plain JSON data, in the user's unit.
 Outcome = dict[str, Any]

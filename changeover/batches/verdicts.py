@@ -11,7 +11,7 @@ from changeover.batches.store import run_file
 from changeover.batches.task import Outcome, Task, finite_limit
 from changeover.experiments.dominance.decision import chosen_rules
 from changeover.models.listing import RULES
-from changeover.models.run import Options
+from changeover.runtime.run import Options
 from changeover.solver.solving import validate
 
 

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Seconds per solve; 10 by default.")]
 Threads = Annotated[int | None, typer.Option(metavar="N", help="Threads; by default the cores, up to 8.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seed of all random choices.")]
+Output = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="FILE", help="Where to write; else standard output.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 

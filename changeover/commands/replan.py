@@ -127,3 +127,6 @@ def _price(stability: float, instance: "Instance") -> int:
         return (instance.time_scale if counts_ticks(instance.levels[0]) else TimeScale()).to_ticks(stability)
     except ValueError as error:
         raise InputError(f"--stability: {error}") from None
+
+
+COMMANDS = (replan, explain)

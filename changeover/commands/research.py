@@ -183,3 +183,6 @@ def reduce(
         print(json.dumps(reduced.to_dict()))
     else:
         research.print_reduced(reduced, output)
+
+
+COMMANDS = (compare, dominance, reduce)

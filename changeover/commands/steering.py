@@ -34,6 +34,9 @@ class Steering:
     time_limit: TimeLimit = None
     threads: Threads = None
     seed: Seed = 0
+    gap_limit: Annotated[
+        float | None, typer.Option(metavar="GAP", help="Stop once the gap is this small, as 0.01 for 1%.")
+    ] = None
     order: Annotated[
         str | None,
         typer.Option(metavar="ID,ID,...", help="For list, the list; for other methods, a start order."),
@@ -49,7 +52,14 @@ class Steering:
         ),
     ] = None
     rule: Annotated[
-        str | None, _of_one_method("NAME", "list: earliest-start, first-available or strict.")
+        str | None,
+        _of_one_method(
+            "NAME", "list: earliest-start, first-available, strict, least-idle, or your own module:name."
+        ),
+    ] = None
+    decoder: Annotated[
+        str | None,
+        _of_one_method("NAME", "list, in place of a rule: best-insertion, or your own module:name."),
     ] = None
     priority: Annotated[
         str | None,
@@ -61,8 +71,17 @@ class Steering:
         int | None, _of_one_method("N", "search: moves per thread, for a run that repeats exactly.")
     ] = None
     solver: Annotated[str | None, _of_one_method("NAME", "milp: an installed PuLP solver.")] = None
+    formulation: Annotated[str | None, _of_one_method("NAME", "milp: arc, position or time-indexed.")] = None
+    alone: Annotated[
+        bool,
+        typer.Option(
+            "--alone",
+            help="An exact method: no first schedule and no outside bound.",
+            rich_help_panel="Options of one method",
+        ),
+    ] = False
     memory_limit: Annotated[
-        int | None, _of_one_method("MB", "dp, precedence-tree: memory budget; 1000 by default.")
+        int | None, _of_one_method("MB", "auto, dp, precedence-tree: memory budget; 1000 by default.")
     ] = None
 
     def check_outputs(self, *inputs: Path) -> None:
@@ -78,6 +97,9 @@ class Steering:
         from changeover.reports.plan import terminal
 
         keywords = {name: value for name, value in asdict(self).items() if name not in ("as_json", "outputs")}
+        keywords = {
+            name: value for name, value in keywords.items() if value is not None and value is not False
+        }
         if self.order is not None:
             keywords["order"] = [job.strip() for job in self.order.split(",")]
         if self.initial is not None:

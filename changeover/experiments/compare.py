@@ -9,11 +9,11 @@ from typing import Any
 
 from changeover._version import __version__
 from changeover.experiments.loading import load_for
-from changeover.models.registry import METHODS, Named, find
 from changeover.problem.errors import UnsupportedError
 from changeover.problem.instance import Instance
 from changeover.problem.objectives import text_of
 from changeover.problem.result import Result
+from changeover.solver.registry import METHODS, Named, find
 from changeover.solver.solving import as_asked, solve, validate, with_defaults
 
 __all__ = ["Comparison", "compare"]

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from changeover.models import bounds
-from changeover.models.bounds import prices
+from changeover import bounds
+from changeover.bounds import prices
+from changeover.core.arrays import FORBIDDEN
+from changeover.experiments.triangle import Triple, strong_violation, weak_violation
 from changeover.models.listing.method import first_schedule
-from changeover.models.run import Options, Run
-from changeover.problem.arrays import FORBIDDEN
 from changeover.problem.instance import Instance
 from changeover.problem.objectives import TERMS, Level, counts_ticks, names_in, text_of
-from changeover.problem.triangle import Triple, strong_violation, weak_violation
+from changeover.runtime.run import Options, Run
 
 _PRICING_SECONDS = 2.0
 _NOTATION_OF_RULES = {

@@ -3,9 +3,9 @@
 from functools import cache
 from importlib import import_module
 
-from changeover.models.declaration import Method
-from changeover.models.run import Options, Run
 from changeover.problem.instance import Instance, Job
+from changeover.runtime.declaration import Method
+from changeover.runtime.run import Options, Run
 from changeover.solver import solve
 
 

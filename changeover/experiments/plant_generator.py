@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from changeover.models.run import Options, Run
+from changeover.core.arrays import FORBIDDEN, Arrays, Sequences
 from changeover.problem import limits
-from changeover.problem.arrays import FORBIDDEN, Arrays, Sequences
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
+from changeover.runtime.run import Options, Run
 
 Data = dict[str, Any]
 

@@ -10,16 +10,16 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from changeover.models.declaration import ANY_OBJECTIVE, Method
-from changeover.models.run import Run
 from changeover.problem.checker import check
 from changeover.problem.errors import InputError, explain, listing, require_choice, unknown
 from changeover.problem.result import Result
 from changeover.problem.rules import FROZEN_WORK, PLANT_RULES
 from changeover.problem.schedule import Schedule
+from changeover.runtime.declaration import PLANT_OBJECTIVES, Method
+from changeover.runtime.run import Run
 
 # The checker holds a function to all of these, unless its attributes of the same names narrow them.
-_DEFAULTS = {"rules": PLANT_RULES - {FROZEN_WORK}, "objectives": ANY_OBJECTIVE}
+_DEFAULTS = {"rules": PLANT_RULES - {FROZEN_WORK}, "objectives": PLANT_OBJECTIVES}
 
 
 def declare(given: str | Callable[..., Any]) -> Method:
@@ -55,7 +55,7 @@ class _Own:
     function: Callable[..., Any]
 
     def improve(self, run: Run) -> None:
-        from changeover.models import bounds
+        from changeover import bounds
 
         bounds.quick(run)
         for answer in self._answers(run):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
+from changeover.problem import floor_consistency as floor
 from changeover.problem import limits, objectives
 from changeover.problem import plant_consistency as plant
 from changeover.problem.errors import InputError, unknown
@@ -22,6 +23,7 @@ def find_problems(instance: Fields) -> list[str]:
             *plant.resource_problems(instance),
             *plant.span_problems(instance),
             *plant.cost_problems(instance),
+            *floor.find_problems(instance),
         ]
         or [*_cycle(instance), *_start_order(instance), *plant.hours_problems(instance)]
         or list(_overflow(instance))
@@ -158,14 +160,15 @@ def _largest(instance: Fields, *fields: str) -> int:
 
 def _overflow(instance: Fields) -> Iterator[str]:
     jobs = instance.jobs
-    setups = _largest(instance, "setups", "initial_setups") * len(jobs)
+    cleaning = max((rule.length for rule in instance.cleanings), default=0)
+    setups = max(_largest(instance, "setups", "initial_setups"), cleaning) * len(jobs)
     work = setups + sum(
         max(j.duration.values()) if isinstance(j.duration, dict) else j.duration for j in jobs
     )
     waits = (
         max(max(job.release, job.fixed_start or 0) for job in jobs)
         + max(job.tail for job in jobs)
-        + sum(arc.lag for arc in instance.precedences)
+        + sum(abs(arc.lag) for arc in instance.precedences)
     )
     horizon = waits + work
     # No plan comes near the time that the worst luck with closed time would take, so that gets more room.

@@ -17,12 +17,13 @@ class InputError(ValueError):
 class UnsupportedError(InputError):
     """A method cannot honour a feature of the instance. The message names one that can."""
 
-    def __init__(self, method: str, feature: str, instead: str) -> None:
+    def __init__(self, method: str, feature: str, instead: str | None) -> None:
         super().__init__(method, feature, instead)
         self.method, self.feature, self.instead = method, feature, instead
 
     def __str__(self) -> str:
-        return f"method '{self.method}' cannot honour {self.feature}; method '{self.instead}' can"
+        other = "no other method can" if self.instead is None else f"method '{self.instead}' can"
+        return f"method '{self.method}' cannot honour {self.feature}; {other}"
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

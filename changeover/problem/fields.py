@@ -1,10 +1,12 @@
 """The base model and field types that every schema of the package is made of."""
 
-from typing import Annotated, Any
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from changeover.problem.errors import suggest
+from changeover.problem.immutable import frozen
 from changeover.problem.limits import MAX_TIME, MAX_WEIGHT
 
 
@@ -21,6 +23,18 @@ class Record(BaseModel):
             unknown = [str(name) for name in data if name not in known][:20]
             raise ValueError("\n".join(f"unknown field '{name}'{suggest(name, known)}" for name in unknown))
         return data
+
+    def model_post_init(self, _: Any) -> None:
+        values = self.__dict__
+        for name, value in values.items():
+            if type(value) is list or type(value) is dict:
+                values[name] = frozen(value)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        return super().model_copy(update={name: frozen(value) for name, value in (update or {}).items()})
+
+    def __deepcopy__(self, memo: Any = None) -> Self:
+        return self.__copy__()
 
 
 def _number_as_text(value: Any) -> Any:

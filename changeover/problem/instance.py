@@ -7,13 +7,14 @@ from pydantic import PrivateAttr, model_validator
 from changeover.problem import limits
 from changeover.problem.consistency import find_problems, with_trimmed_names
 from changeover.problem.errors import listing
+from changeover.problem.immutable import frozen
 from changeover.problem.origin import Origin
-from changeover.problem.rules import needs_format_2
-from changeover.problem.schema import Calendar, Fields, Job, Precedence, Resource
+from changeover.problem.rules import format_of
+from changeover.problem.schema import Calendar, Cleaning, Fields, Job, Precedence, Reduction, Resource
 
-__all__ = ["FORMAT_VERSION", "Calendar", "Instance", "Job", "Precedence", "Resource"]
+__all__ = ["FORMAT_VERSION", "Calendar", "Cleaning", "Instance", "Job", "Precedence", "Reduction", "Resource"]
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class Instance(Fields):
@@ -41,12 +42,12 @@ class Instance(Fields):
     @model_validator(mode="after")
     def _require_consistency(self) -> Self:
         if (problems := find_problems(self)) and any("unknown" in problem for problem in problems):
-            self.__dict__["jobs"] = with_trimmed_names(self)
+            self.__dict__["jobs"] = frozen(with_trimmed_names(self))
             problems = find_problems(self)
         if problems:
             raise ValueError(listing(problems))
         # The version follows from the content, so that whatever an older release can read says so.
-        self.__dict__["format_version"] = 2 if needs_format_2(self) else 1
+        self.__dict__["format_version"] = format_of(self)
         return self
 
     @property

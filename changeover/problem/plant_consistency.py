@@ -22,6 +22,9 @@ def resource_problems(instance: Fields) -> Iterator[str]:
                 yield f"{place}.sets_up: {unknown('machine', name, machines)}"
         if resource.sets_up and not resource.capacity:
             yield f"{place}.capacity: '{resource.id}' has a capacity of 0, so it can set up no machine"
+    for choice in instance.resources:
+        if choice.any_of:
+            capacity[choice.id] = max(capacity.get(member, limits.MAX_CAPACITY) for member in choice.any_of)
     for index, job in enumerate(instance.jobs):
         for name, amount in job.needs.items():
             if name not in capacity:

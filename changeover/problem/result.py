@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
+from itertools import chain, repeat
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
@@ -31,6 +32,8 @@ class Progress(_Frozen):
     time: float
     objective: int | None
     lower_bound: int | None
+    levels: list[int] | None = Field(default=None, description="Where the objective has several.")
+    lower_bounds: list[int] | None = None
 
 
 class Conflict(_Frozen):
@@ -95,11 +98,14 @@ class Result(_Frozen):
     Times and objective values are in the instance's ticks; `to_json` gives them in the user's unit.
     """
 
-    format_version: Literal[1, 2] = 1
+    format_version: Literal[1, 2, 3] = 1
     status: Status
     objective: int | None = Field(default=None, description="The value of the first level.")
     lower_bound: int | None = None
     levels: list[int] | None = Field(default=None, description="A value per level of the objective.")
+    lower_bounds: list[int] | None = Field(
+        default=None, description="A bound per level. Each holds where the earlier levels are at their least."
+    )
     objective_name: Annotated[str, BeforeValidator(objectives.text_of)] = "makespan"
     makespan: int | None = None
     instance_name: str | None = None
@@ -127,8 +133,15 @@ class Result(_Frozen):
     @model_validator(mode="before")
     @classmethod
     def _one_level_by_default(cls, data: Any) -> Any:
-        if isinstance(data, dict) and "levels" not in data and data.get("objective") is not None:
-            return {**data, "levels": [data["objective"]]}
+        if not isinstance(data, dict):
+            return data
+        if "levels" not in data and data.get("objective") is not None:
+            data = {**data, "levels": [data["objective"]]}
+        if "lower_bounds" not in data and data.get("lower_bound") is not None:
+            # Earlier releases kept the first level's bound only.
+            levels = data.get("levels") or [None]
+            later = levels[1:] if data.get("status") == "optimal" else [0] * (len(levels) - 1)
+            data = {**data, "lower_bounds": [data["lower_bound"], *later]}
         return data
 
     @property
@@ -171,10 +184,16 @@ def rescale(data: dict[str, Any], convert: Callable[[Any], Any]) -> dict[str, An
         for level in objectives.levels_of(data.get("objective_name") or "makespan")
     ]
     values = ("objective", "lower_bound") if timed[0] else ()
-    miss, levels = data.get("nearest_miss") or {}, dict(enumerate(data.get("levels") or []))
+    miss = data.get("nearest_miss") or {}
+    for record in (data, *(data.get("progress") or [])):
+        for key in ("levels", "lower_bounds"):
+            if isinstance(record, dict) and isinstance(record.get(key), list):
+                record[key] = [
+                    convert(value) if is_timed and type(value) in (int, float) else value
+                    for value, is_timed in zip(record[key], chain(timed, repeat(False)), strict=False)
+                ]
     places: list[tuple[list[Any], Sequence[Any]]] = [
         ([data], (*values, "makespan")),
-        ([levels], [level for level, is_timed in enumerate(timed) if is_timed]),
         (data.get("progress") or [], values),
         (
             [*(data.get("schedule") or []), *miss.get("schedule", [])],
@@ -189,6 +208,4 @@ def rescale(data: dict[str, Any], convert: Callable[[Any], Any]) -> dict[str, An
             for key in keys:
                 if isinstance(record, dict) and type(record.get(key)) in (int, float):
                     record[key] = convert(record[key])
-    if levels:
-        data["levels"] = list(levels.values())
     return data

@@ -1,17 +1,38 @@
-"""Which rules an instance uses. A rule is named after its field."""
+"""Which rules an instance uses. A rule is named after its field, as `deadline` or `precedences.max_lag`."""
 
+from collections.abc import Iterator, Sequence
 from operator import attrgetter
 
+from pydantic import BaseModel
+
 from changeover.problem.objectives import CLASSIC_OBJECTIVES
-from changeover.problem.schema import Fields, Job
+from changeover.problem.schema import Fields
 
-# These fields say what there is and what it costs. Any other one, also a future one, restricts schedules.
-_DATA = {"format_version", "name", "machines", "jobs", "families", "objective", "time_scale", "robots"}
-_DATA |= {"id", "duration", "due", "weight", "family", "setup_costs", "initial_setup_costs"}
+# These fields say what there is and what it costs, or belong to the rule that holds them. Any other one,
+# at any depth and also a future one, is a rule of its own, which a method refuses unless it lists it.
+_DATA = {
+    *("format_version", "name", "machines", "jobs", "families", "objective", "time_scale", "robots"),
+    *("setup_costs", "initial_setup_costs"),
+    *(f"jobs.{name}" for name in ("id", "duration", "due", "weight", "family")),
+    *(f"time_scale.{name}" for name in ("ticks", "unit", "start", "zone")),
+    *(f"precedences.{name}" for name in ("before", "after", "lag")),
+    *(f"calendars.{name}" for name in ("of", "period", "open", "closed")),
+    *(f"resources.{name}" for name in ("id", "capacity", "sets_up")),
+    *(f"resources.reduced.{name}" for name in ("capacity", "period", "during")),
+    *(f"cleanings.{name}" for name in ("of", "every", "length", "since")),
+}
+ACTUALS = ("actual_start", "actual_end", "actual_machine")
+# These fields of a job go by their bare names.
+_SHORT = {
+    f"jobs.{name}": name
+    for name in ("release", "tail", "deadline", "fixed_start", "pausable", "needs", *ACTUALS)
+}
 
+# The two rules that are no field: a replan's past, which `core.plant.Past` describes, and a lag below 0.
+FROZEN_WORK, NEGATIVE_LAG = "frozen work", "negative lag"
+
+# The paper's problem, with releases, tails and lags.
 CLASSIC_RULES = frozenset({"release", "tail", "setups", "initial_setups", "precedences", "start_order"})
-# The one rule that is no field: a replan's past, which `plant.Past` describes.
-FROZEN_WORK = "frozen work"
 PLANT_RULES = CLASSIC_RULES | {
     "calendars",
     "pausable",
@@ -23,24 +44,55 @@ PLANT_RULES = CLASSIC_RULES | {
     "anticipatory_setups",
     FROZEN_WORK,
 }
-ACTUALS = ("actual_start", "actual_end", "actual_machine")
+# Under these, a job may start before its predecessor ends.
+OVERLAPS = frozenset({"precedences.kind", NEGATIVE_LAG})
+FLOOR_RULES = PLANT_RULES | {
+    *OVERLAPS,
+    "precedences.max_lag",
+    "precedences.blocks",
+    "resources.mounted",
+    "resources.mounted_on",
+    "resources.any_of",
+    "resources.sets_up_above",
+    "resources.reduced",
+    "cleanings",
+}
 
 
 def rules_of(instance: Fields) -> frozenset[str]:
-    rules = _fields_in_use(instance) - _DATA
+    rules = _rules_written(instance)
     return frozenset(rules if instance.calendars else rules - {"pausable", "pausable_setups"})
 
 
-def needs_format_2(instance: Fields) -> bool:
+def format_of(instance: Fields) -> int:
+    """The lowest version of the instance format that holds it."""
+    rules = _rules_written(instance)
+    if not rules <= PLANT_RULES | set(ACTUALS):
+        return 3
     has_costs = instance.setup_costs is not None or instance.initial_setup_costs is not None
-    has_rules = not _fields_in_use(instance) - _DATA <= CLASSIC_RULES
-    return has_costs or has_rules or instance.objective not in CLASSIC_OBJECTIVES
+    return 2 if has_costs or not rules <= CLASSIC_RULES or instance.objective not in CLASSIC_OBJECTIVES else 1
 
 
-def _fields_in_use(instance: Fields) -> set[str]:
-    used = {name for name, field in Fields.model_fields.items() if getattr(instance, name) != field.default}
-    for name in set().union(*(job.model_fields_set for job in instance.jobs)):
-        default = Job.model_fields[name].default
-        if any(value != default for value in map(attrgetter(name), instance.jobs)):
-            used.add(name)
-    return used
+def _rules_written(instance: Fields) -> set[str]:
+    rules = {_SHORT.get(path, path) for path in _fields_in_use([instance], "") if path not in _DATA}
+    return rules | ({NEGATIVE_LAG} if any(arc.lag < 0 for arc in instance.precedences) else set())
+
+
+def _fields_in_use(records: Sequence[BaseModel], prefix: str) -> Iterator[str]:
+    """The paths of the fields that differ from their default in some record, or in one nested in it."""
+    kinds = set(map(type, records))
+    for kind in kinds:
+        alike = records if len(kinds) == 1 else [record for record in records if type(record) is kind]
+        for name in set().union(*map(attrgetter("__pydantic_fields_set__"), alike)):
+            default = kind.model_fields[name].get_default(call_default_factory=True)
+            if values := [value for value in map(attrgetter(name), alike) if value != default]:
+                yield prefix + name
+                yield from _fields_in_use(_records_in(values), f"{prefix}{name}.")
+
+
+def _records_in(values: list) -> list[BaseModel]:
+    if isinstance(values[0], BaseModel):
+        return values
+    if isinstance(values[0], list) and values[0] and isinstance(values[0][0], BaseModel):
+        return [record for value in values for record in value]
+    return []

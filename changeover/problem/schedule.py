@@ -3,7 +3,15 @@
 from collections.abc import Iterator
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, RootModel
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    RootModel,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+)
 
 from changeover.problem.fields import Name, Whole
 
@@ -27,6 +35,18 @@ class ScheduledJob(BaseModel):
     setup_end: Whole | None = None
     # A replan reads from it what a machine is set up for, when the job is no longer in the data.
     family: Annotated[str | None, BeforeValidator(_text_or_none)] = None
+    uses: dict[Name, Name] = Field(default={}, description="By choice: the member that the job takes.")
+    setup_uses: dict[Name, Name] = Field(default={}, description="The same for its setup.")
+    cleaning: bool = Field(default=False, description="Whether the setup was lengthened to be a cleaning.")
+
+    @model_serializer(mode="wrap")
+    def _without_empty_floor_fields(self, serialize: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+        # A return type would replace the row's JSON Schema.
+        row = serialize(self)
+        for name in ("uses", "setup_uses", "cleaning"):
+            if not row.get(name, True):
+                del row[name]
+        return row
 
     def __eq__(self, other: object) -> bool:
         """Setup times count only where both rows state them, so a row still equals its first four fields."""

@@ -37,6 +37,8 @@ _Vectors = Annotated[
 ]
 _Amount = Annotated[Whole, Field(ge=0, le=limits.MAX_CAPACITY)]
 _Spans = Annotated[list[tuple[Time, Time]], Field(fail_fast=True)]
+_Distance = Annotated[Whole, Field(ge=-limits.MAX_TIME, le=limits.MAX_TIME)]
+_Length = Annotated[Time, Field(gt=0)]
 
 
 class Job(Record):
@@ -69,11 +71,18 @@ class Job(Record):
 
 
 class Precedence(Record):
-    """`after` starts no earlier than `lag` after `before` has ended."""
+    """`lag <= distance <= max_lag`, and `after` never starts before `before` starts."""
 
     before: Name
     after: Name
-    lag: Time = 0
+    lag: _Distance = 0
+    kind: Literal["end_start", "start_start", "end_end"] = Field(
+        default="end_start", description="The moments of `before` and `after` that the distance lies between."
+    )
+    max_lag: _Distance | None = None
+    blocks: Literal["start", "end"] | None = Field(
+        default=None, description="The machine of `before` is held until `after` has started, or ended."
+    )
 
 
 class Calendar(Record):
@@ -82,21 +91,43 @@ class Calendar(Record):
     of: list[Name] | None = Field(
         default=None, description="Machines and resources; all machines by default."
     )
-    period: Annotated[Time, Field(gt=0)] | None = None
+    period: _Length | None = None
     open: _Spans | None = Field(default=None, description="Spans [from, to), which repeat with the period.")
     closed: _Spans = Field(default=[], description="Spans [from, to), which never repeat.")
 
 
+class Reduction(Record):
+    """Spans in which a resource has at most this capacity. Paused work still counts."""
+
+    capacity: _Amount
+    period: _Length | None = None
+    during: _Spans = Field(description="Spans [from, to), which repeat with the period.")
+
+
 class Resource(Record):
-    """A crew or a tool."""
+    """A crew or a tool, or a choice among several."""
 
     id: Name
     capacity: _Amount = 1
     sets_up: list[Name] = Field(default=[], description="Every setup on these machines holds one unit.")
+    sets_up_above: Time = Field(default=0, description="Only setups longer than this hold it.")
+    mounted: bool = Field(default=False, description="A tool that sits in the machine, from the setup on.")
+    mounted_on: list[Name] = Field(default=[], description="The machines with one unit each at time 0.")
+    any_of: list[Name] | None = Field(default=None, description="An activity takes one of these resources.")
+    reduced: list[Reduction] = []
+
+
+class Cleaning(Record):
+    """The durations of a machine's jobs between two cleanings add up to at most `every`."""
+
+    of: list[Name] | None = Field(default=None, description="Machines; all by default.")
+    every: _Length
+    length: _Length = Field(description="A setup of at least this length is a cleaning.")
+    since: Time = Field(default=0, description="The sum at time 0.")
 
 
 class Fields(Record):
-    format_version: Literal[1, 2] = 1
+    format_version: Literal[1, 2, 3] = 1
     name: str | None = None
     machines: Annotated[
         Annotated[Whole, Tag("<count>")] | Annotated[list[Name], Tag("<names>")], _COUNT_OR_NAMES
@@ -115,6 +146,7 @@ class Fields(Record):
     pausable_setups: bool = Field(default=True, description="Whether a setup may stop over closed time.")
     calendars: list[Calendar] = []
     resources: list[Resource] = []
+    cleanings: list[Cleaning] = []
     precedences: list[Precedence] = []
     start_order: list[Name] | None = Field(default=None, description="Start times do not decrease along it.")
     objective: Objective = "makespan"
@@ -123,7 +155,7 @@ class Fields(Record):
         default=[], description="Machines whose jobs and setups are reported as loaded and empty moves."
     )
 
-    @field_validator("precedences", "calendars", "resources", mode="before")
+    @field_validator("precedences", "calendars", "resources", "cleanings", mode="before")
     @classmethod
     def _null_is_none(cls, value: Any) -> Any:
         return [] if value is None else value
@@ -138,6 +170,10 @@ class Fields(Record):
     def levels(self) -> list[Level]:
         """The objective as a ranked list of `{name: weight}`."""
         return levels_of(self.objective)
+
+    def cleaning_of(self, machine: str) -> Cleaning | None:
+        """The rule for cleaning a machine, if it has one."""
+        return next((rule for rule in self.cleanings if rule.of is None or machine in rule.of), None)
 
     def setups_on(self, machine: str) -> list[list[int | None]] | None:
         """The setup matrix that holds on a machine, or None if it has no setups."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from changeover.problem.arrays import Sequences
+from changeover.core.arrays import Sequences
 from changeover.problem.errors import InputError
 from changeover.reductions.guards import require_size
 from changeover.reductions.partition import PartitionReduction

@@ -2,13 +2,13 @@
 
 from pydantic import ValidationError
 
-from changeover.models.declaration import Method
 from changeover.problem.checker import check
 from changeover.problem.errors import InputError, UnsupportedError, explain, listing
 from changeover.problem.instance import Instance
 from changeover.problem.result import Result
 from changeover.problem.rules import rules_of
 from changeover.problem.schedule import Schedule
+from changeover.runtime.declaration import Method
 
 __all__: list[str] = []
 

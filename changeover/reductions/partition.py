@@ -4,14 +4,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from numbers import Integral
 
-from changeover.problem.arrays import Sequences, to_arrays
+from changeover.core.arrays import Sequences, to_arrays
+from changeover.core.timing import time_sequences, to_schedule
 from changeover.problem.checker import check
 from changeover.problem.errors import InputError, listing
 from changeover.problem.instance import Instance
 from changeover.problem.limits import MAX_SETUP
 from changeover.problem.result import Result
 from changeover.problem.schedule import Schedule
-from changeover.problem.timing import time_sequences, to_schedule
 from changeover.reductions.guards import checked, validated
 
 __all__: list[str] = []

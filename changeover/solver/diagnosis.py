@@ -1,7 +1,7 @@
 """What a run without a schedule can still tell: which rules clash, and the nearest miss."""
 
-from changeover.models import conflicts
-from changeover.models.run import Run
+from changeover.runtime.run import Run
+from changeover.solver import conflicts
 
 # The nearest miss carries no proof, so it gets only a moment: this many seconds times the jobs squared.
 _SECONDS_A_PAIR, _MOST_SECONDS = 1e-3, 2.0

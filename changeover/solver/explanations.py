@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from changeover.models.bounds.simple import least_spans
-from changeover.problem.arrays import FORBIDDEN, arc_lists
+from changeover.bounds.simple import least_spans
+from changeover.core.arrays import FORBIDDEN, arc_lists
 from changeover.problem.checker import check
 from changeover.problem.errors import InputError, listing, unknown
 from changeover.problem.explanation import Explanation, Wait

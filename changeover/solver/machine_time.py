@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from changeover.problem.arrays import to_arrays
+from changeover.core.arrays import to_arrays
+from changeover.core.generation import Profile
+from changeover.core.plant import Needs, to_plant
 from changeover.problem.explanation import Cause
 from changeover.problem.hours import Calendars, Hours
 from changeover.problem.instance import Instance
-from changeover.problem.placing import Profile
-from changeover.problem.plant import Needs, to_plant
 from changeover.problem.result import Replanning
 from changeover.problem.schedule import Schedule, ScheduledJob
 

@@ -8,22 +8,23 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from changeover.models import bounds, execution, registry
-from changeover.models.declaration import Method
+from changeover import bounds
+from changeover.core.timing import to_sequences
 from changeover.models.listing import Placement
 from changeover.models.listing.method import first_schedule
 from changeover.models.listing.repair import repair
-from changeover.models.run import Options, Run
 from changeover.problem import objectives
 from changeover.problem.checker import check
 from changeover.problem.consistency import order_problems
 from changeover.problem.errors import InputError, explain, listing
-from changeover.problem.instance import Instance, Job
+from changeover.problem.instance import Instance
 from changeover.problem.objectives import Stated
 from changeover.problem.result import Progress, Result
 from changeover.problem.schedule import Schedule
-from changeover.problem.timing import to_sequences
-from changeover.solver import diagnosis
+from changeover.runtime import execution
+from changeover.runtime.declaration import Method
+from changeover.runtime.run import Options, Run
+from changeover.solver import diagnosis, registry
 
 
 def solve(
@@ -38,8 +39,12 @@ def solve(
     initial: Schedule | Result | None = None,
     iterations: int | None = None,
     rule: str | Callable[[Placement], Any] | None = None,
-    priority: str | Callable[[Job], Any] | None = None,
-    solver: str | None = None,
+    decoder: str | Callable[[Instance, list[str]], Any] | None = None,
+    priority: str | Callable[..., Any] | None = None,
+    solver: Any = None,
+    formulation: str | None = None,
+    alone: bool = False,
+    gap_limit: float | None = None,
     memory_limit: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
@@ -56,15 +61,28 @@ def solve(
         iterations: For `search`, steps per thread. With a seed and a thread count, a run repeats exactly.
         rule: For `list`, a rule's name, or a key function over placements.
         priority: For `list`, a priority's name, or a key function over jobs.
-        solver: For `milp`, the name of an installed PuLP solver.
-        memory_limit: For `dp` and `precedence-tree`, megabytes.
+        decoder: For `list`, in place of a rule: a function from the instance and a list to a schedule.
+        solver: For `milp`, a PuLP solver, or the name of an installed one.
+        formulation: For `milp`: arc, position or time-indexed.
+        alone: For an exact method: give it no first schedule and no outside bound.
+        gap_limit: Stop at this gap, such as 0.01. It holds for the first level that is not proved.
+        memory_limit: For `auto`, `dp` and `precedence-tree`, megabytes.
         on_progress: Called, from any thread, whenever the best schedule or the bound improves.
 
     Ctrl-C ends the solve, which then returns its best so far with `interrupted` set.
     """
     started = time.perf_counter()
     given = given_options(
-        order, iterations=iterations, rule=rule, priority=priority, solver=solver, memory_limit=memory_limit
+        order,
+        iterations=iterations,
+        rule=rule,
+        priority=priority,
+        decoder=decoder,
+        solver=solver,
+        formulation=formulation,
+        alone=alone or None,
+        gap_limit=gap_limit,
+        memory_limit=memory_limit,
     )
     options = with_defaults(time_limit, threads, seed, given)
     chosen = validate(method, options, [*given, *([] if initial is None else ["initial"])])
@@ -168,6 +186,9 @@ def execute(run: Run, method: Method) -> bool:
         return improve
 
     def work() -> None:
+        if run.options.alone:
+            load(method)(run)
+            return
         if method.stands_alone:
             load(method)(run)
             if diagnosis.is_plainly_infeasible(run):
@@ -207,6 +228,11 @@ def due_date_notes(instance: Instance, schedule: Schedule | None) -> list[str]:
 def _plain(given: dict[str, Any]) -> dict[str, Any]:
     """Options as a result records them."""
     return {
-        name: getattr(value, "__name__", "custom") if callable(value) else value
+        name: value if isinstance(value, str | int | float | list) else _name_of(value)
         for name, value in given.items()
     }
+
+
+def _name_of(thing: Any) -> str:
+    """That of a function, or of a solver."""
+    return str(getattr(thing, "__name__", None) or getattr(thing, "name", "custom"))

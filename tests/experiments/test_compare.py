@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from changeover import InputError, UnsupportedError, compare, read
-from changeover.models.registry import METHODS
+from changeover.solver.registry import METHODS
 from tests.support import PAPER_EXAMPLE, ROOT
 
 

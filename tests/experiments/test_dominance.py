@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 
 from changeover import InputError, Instance, TimeScale, check, dominance, generate, read, solve
+from changeover.core.arrays import to_arrays
 from changeover.experiments.dominance import DominanceReport, search, shrink
 from changeover.models.listing import RULES
-from changeover.problem.arrays import to_arrays
 from tests.support import PAPER_EXAMPLE, ROOT, all_lists, instances, optimum
 
 

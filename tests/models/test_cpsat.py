@@ -9,14 +9,14 @@ from ortools.sat.python import cp_model
 
 import changeover
 from changeover import Instance
+from changeover.modelling.network import Network, Scope
+from changeover.modelling.pools import arcs_used
 from changeover.models import cpsat
 from changeover.models.cpsat import method
 from changeover.models.cpsat.driver import new_solver, whole_bound
 from changeover.models.cpsat.formulation import Formulation
 from changeover.models.cpsat.reduced_costs import reduce_costs
 from changeover.models.listing.method import first_schedule
-from changeover.models.modelling.network import Network, Scope
-from changeover.models.modelling.pools import arcs_used
 from tests.claims import new_run
 from tests.support import PAPER_EXAMPLE, ROOT, assert_proves, best_levels, instances, optimum, plants, replans
 

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 
 from benchmarks.plain_dp import plain_dp
 from changeover import Instance, UnsupportedError, generate, read, solve
-from changeover.problem.arrays import to_arrays
+from changeover.core.arrays import to_arrays
 from changeover.problem.objectives import CLASSIC_OBJECTIVES as OBJECTIVES
 from tests.support import (
     PAPER_EXAMPLE,

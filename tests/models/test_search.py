@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import changeover
 from changeover import Instance, solve
+from changeover.core.timing import time_sequences
 from changeover.models.listing.method import first_schedule
-from changeover.models.run import Options, Run
 from changeover.models.search.classic import exchange
 from changeover.models.search.classic.engine import Search
 from changeover.models.search.classic.exchange.walker import Exchanger, new_setting
@@ -21,7 +21,7 @@ from changeover.models.search.classic.tactics import choose_tactics
 from changeover.models.search.classic.walker import Walker
 from changeover.models.search.effort import Effort
 from changeover.problem.objectives import CLASSIC_OBJECTIVES as OBJECTIVES
-from changeover.problem.timing import time_sequences
+from changeover.runtime.run import Options, Run
 from tests.support import assert_claims_hold, brute_force, instances, needs_shared, optimum, small_cases
 
 SUMS_OF_ENDS = ("weighted_tardiness", "weighted_completion")

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from changeover import Instance, Schedule, check
-from changeover.problem.arrays import to_arrays
-from changeover.problem.timing import time_sequences, to_schedule
+from changeover.core.arrays import to_arrays
+from changeover.core.timing import time_sequences, to_schedule
 from tests.support import instances
 
 INSTANCE = Instance(

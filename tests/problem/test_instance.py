@@ -9,8 +9,8 @@ from hypothesis import given
 
 import changeover
 from changeover import InputError, Instance, Result
+from changeover.core.arrays import to_arrays
 from changeover.formats.schemas import json_schema
-from changeover.problem.arrays import to_arrays
 from tests.support import PAPER_EXAMPLE, instances
 
 EXAMPLE = json.loads(PAPER_EXAMPLE.read_text())

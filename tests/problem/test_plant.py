@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from changeover import Calendar, Instance, Job, Result, Schedule, check, solve
-from changeover.problem.arrays import to_arrays
+from changeover.core.arrays import to_arrays
 from changeover.problem.checker.working_time import WorkingTime
 from changeover.problem.hours import NEVER, Calendars
 from changeover.problem.objectives import parse, text_of

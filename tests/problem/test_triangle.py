@@ -3,7 +3,7 @@ from itertools import permutations
 from hypothesis import given, settings
 
 from changeover import Instance, read
-from changeover.problem.triangle import Triple, strong_violation, weak_violation
+from changeover.experiments.triangle import Triple, strong_violation, weak_violation
 from tests.support import PAPER_EXAMPLE, instances
 
 

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from changeover import InputError, Schedule, check, solve
-from changeover.problem.triangle import strong_violation, weak_violation
+from changeover.experiments.triangle import strong_violation, weak_violation
 from changeover.reductions.even_odd_partition import EvenOddPartition
 from changeover.reductions.three_partition import ThreePartition
 from tests.support import assert_proves

@@ -1,9 +1,9 @@
 """Instances and results for the tests of outputs and plans."""
 
 from changeover import Instance, Result, Schedule, check
-from changeover.problem.arrays import to_arrays
+from changeover.core.arrays import to_arrays
+from changeover.core.timing import time_sequences, to_schedule
 from changeover.problem.origin import Origin
-from changeover.problem.timing import time_sequences, to_schedule
 
 AWKWARD_NAMES = ["=1+1", "<b>x</b>", "</script>", "[red]", "$a$", "_x", "007", "@a", "'=1+1", "<r>x</r>"]
 

@@ -4,9 +4,9 @@ import pytest
 
 import changeover
 from changeover import InputError, Instance, UnsupportedError, solve
-from changeover.models.registry import METHODS
 from changeover.problem.rules import rules_of
 from changeover.problem.schema import Fields, Job
+from changeover.solver.registry import METHODS
 from tests.support import PAPER_EXAMPLE
 
 EXAMPLE = changeover.read(PAPER_EXAMPLE)

@@ -10,9 +10,9 @@ from importlib import import_module
 from solvers import PEERS
 
 from changeover import Instance, check
+from changeover.core.timing import to_schedule
 from changeover.models.listing.method import first_schedule
-from changeover.models.run import Options, Run
-from changeover.problem.timing import to_schedule
+from changeover.runtime.run import Options, Run
 
 
 def attempts(solver: str, instance: Instance, limit: float, threads: int, seed: int) -> Iterator[dict]:

@@ -6,9 +6,9 @@ import didppy as dp
 import numpy as np
 
 from changeover import Instance
-from changeover.models.run import Run
-from changeover.problem.arrays import FORBIDDEN, Arrays, arc_lists
+from changeover.core.arrays import FORBIDDEN, Arrays, arc_lists
 from changeover.problem.rules import rules_of
+from changeover.runtime.run import Run
 
 _RULES = {"release", "deadline", "setups", "initial_setups", "precedences"}
 _NEVER = 10**8  # its integers have 32 bits

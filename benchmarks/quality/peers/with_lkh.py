@@ -4,9 +4,9 @@ import elkai
 import numpy as np
 
 from changeover import Instance
-from changeover.models.run import Run
-from changeover.problem.arrays import FORBIDDEN
+from changeover.core.arrays import FORBIDDEN
 from changeover.problem.rules import rules_of
+from changeover.runtime.run import Run
 
 _USUAL_RUNS = 10
 

@@ -5,10 +5,10 @@ from pyjobshop import MAX_VALUE, Model, ScheduledTask, Solution
 from pyjobshop.solvers.ortools.CPModel import CPModel
 
 from changeover import Instance
-from changeover.models.run import Run
-from changeover.problem.arrays import FORBIDDEN, Arrays, Sequences, arc_lists
+from changeover.core.arrays import FORBIDDEN, Arrays, Sequences, arc_lists
+from changeover.core.timing import Timing, time_sequences
 from changeover.problem.rules import rules_of
-from changeover.problem.timing import Timing, time_sequences
+from changeover.runtime.run import Run
 
 _RULES = {"release", "deadline", "setups", "initial_setups", "precedences", "resources", "needs"}
 _GOALS = {

@@ -5,9 +5,9 @@ import pyvrp
 from pyvrp.stop import MaxRuntime
 
 from changeover import Instance
-from changeover.models.run import Run
-from changeover.problem.arrays import FORBIDDEN
+from changeover.core.arrays import FORBIDDEN
 from changeover.problem.rules import rules_of
+from changeover.runtime.run import Run
 
 # Releases and tails do not bear on this objective.
 _RULES = {"setups", "initial_setups", "release", "tail"}

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from changeover._version import __version__
+from changeover.core.arrays import Arrays, Ints, to_arrays
 from changeover.experiments.dominance.report import DominanceReport, RuleReport, Verdict
 from changeover.experiments.loading import load_for
-from changeover.models.execution import DEFAULT_TIME_LIMIT
 from changeover.models.listing import RULES
-from changeover.models.registry import find
-from changeover.models.run import Options
-from changeover.problem.arrays import Arrays, Ints, to_arrays
 from changeover.problem.errors import require_choice
 from changeover.problem.instance import Instance
 from changeover.problem.result import Result, Status
 from changeover.reductions.guards import require_classic
+from changeover.runtime.execution import DEFAULT_TIME_LIMIT
+from changeover.runtime.run import Options
+from changeover.solver.registry import find
 from changeover.solver.solving import require_instance, solve, validate
 
 if TYPE_CHECKING:
@@ -138,7 +138,7 @@ def prepare(instance: Instance) -> None:
 @cache
 def _load_list_search() -> None:
     from changeover.experiments.dominance import search
-    from changeover.models.jit import load_kernels
+    from changeover.runtime.jit import load_kernels
 
     load_kernels(search.prepare)
 

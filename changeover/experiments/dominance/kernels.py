@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from changeover.models.jit import kernel, subkernel
+from changeover.core.arrays import FORBIDDEN, MAKESPAN, NEVER, TOTAL_SETUP, Arrays, Ints
 from changeover.models.precedence_tree.branching import MOST_JOBS, keep_if_better, mark, place
 from changeover.models.precedence_tree.pruning import may_improve, setup_after
 from changeover.models.precedence_tree.state import DEPTH, LIMIT, Path, Scratch, Tables
-from changeover.problem.arrays import FORBIDDEN, MAKESPAN, NEVER, TOTAL_SETUP, Arrays, Ints
+from changeover.runtime.jit import kernel, subkernel
 
 # The positions in `listing.RULES`.
 FIRST_AVAILABLE, EARLIEST_START, STRICT = range(3)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from changeover.bounds.simple import due_dates
+from changeover.core import paths
+from changeover.core.arrays import MAKESPAN, Arrays, Ints, to_arrays
 from changeover.experiments.dominance.kernels import STUCK, Lists, Walk, enumerate_lists, sample_lists
-from changeover.models.bounds.simple import due_dates
 from changeover.models.listing import RULES
 from changeover.models.precedence_tree import state
-from changeover.problem import paths
-from changeover.problem.arrays import MAKESPAN, Arrays, Ints, to_arrays
 from changeover.problem.instance import Instance, Job
 from changeover.problem.limits import MAX_OBJECTIVE
 

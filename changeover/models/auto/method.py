@@ -4,14 +4,14 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
 
+from changeover.bounds import assignment, prices
+from changeover.bounds.destructive import prover as refutation
 from changeover.models import cpsat
 from changeover.models.auto import provers
-from changeover.models.bounds import assignment, prices
 from changeover.models.precedence_tree import method as precedence_tree
-from changeover.models.refutation import prover as refutation
-from changeover.models.run import Run
 from changeover.models.search import engines
-from changeover.models.side_compile import compiling_beside
+from changeover.runtime.run import Run
+from changeover.runtime.side_compile import compiling_beside
 
 _GLANCE_SECONDS, _CPSAT_GLANCE_SECONDS = 0.15, 1.5
 # Search has settled after this many seconds times the jobs squared.

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from changeover.models import cpsat, refutation
-from changeover.models.run import Run
-from changeover.problem.arrays import MAKESPAN
+from changeover.bounds import destructive as refutation
+from changeover.core.arrays import MAKESPAN
+from changeover.models import cpsat
+from changeover.runtime.run import Run
 
 # The tree often ends within a moment up to the first size, and is the best prover up to the second.
 _TREE_GLANCE_JOBS, TREE_JOBS = 40, 22

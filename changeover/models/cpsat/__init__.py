@@ -3,9 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from changeover.models.declaration import ANY_OBJECTIVE, Method
-from changeover.models.modelling.pools import model_size as model_size
+from changeover.modelling.pools import model_size as model_size
 from changeover.problem.rules import PLANT_RULES
+from changeover.runtime.declaration import PLANT_OBJECTIVES, Method
 
 if TYPE_CHECKING:
     from changeover.models.cpsat.extension import Model as Model
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Model", "build"]
 
-METHOD = Method("cpsat", f"{__name__}.method", PLANT_RULES, ANY_OBJECTIVE)
+METHOD = Method("cpsat", f"{__name__}.method", PLANT_RULES, PLANT_OBJECTIVES)
 
 # These load on first use, so that `model_size` can be asked without importing OR-Tools.
 _HOMES = (

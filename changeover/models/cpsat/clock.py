@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python.cp_model import Domain, IntVar
 
+from changeover.modelling.pools import SPANS_WRITTEN_OUT
 from changeover.models.cpsat.variables import Value, Variables
-from changeover.models.modelling.pools import SPANS_WRITTEN_OUT
 from changeover.problem.hours import Hours
 
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from ortools.sat.python import cp_model
 
-from changeover.models.modelling.network import Network
-from changeover.models.run import Run
+from changeover.modelling.network import Network
+from changeover.runtime.run import Run
 
 if TYPE_CHECKING:
     from changeover.models.cpsat.formulation import Formulation

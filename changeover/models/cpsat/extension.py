@@ -6,11 +6,12 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from changeover.modelling.extension import ExtendedRun, ExtensibleModel
+from changeover.modelling.levels import open_level
+from changeover.modelling.network import Network
+from changeover.models.cpsat import METHOD
 from changeover.models.cpsat.driver import final_bound, new_solver, search
 from changeover.models.cpsat.formulation import Formulation
-from changeover.models.modelling.extension import ExtendedRun, ExtensibleModel
-from changeover.models.modelling.levels import open_level
-from changeover.models.modelling.network import Network
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
 from changeover.problem.result import Result
@@ -20,7 +21,7 @@ from changeover.problem.schedule import Schedule
 class Model(ExtensibleModel):
     """Add constraints to `model`, a `CpModel`. `solver` holds parameters, and values after a solve."""
 
-    _METHOD = "cpsat"
+    _METHODS = (METHOD,)
 
     def __init__(self, instance: Instance, indexed: bool, horizon: int | None) -> None:
         super().__init__(instance, indexed, horizon)

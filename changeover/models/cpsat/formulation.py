@@ -5,14 +5,14 @@ from typing import Any
 
 from ortools.sat.python.cp_model import IntVar
 
+from changeover.core.arrays import MAKESPAN, Sequences
+from changeover.core.timing import Timing
+from changeover.modelling.budget import Checkpoint
+from changeover.modelling.network import Network
+from changeover.modelling.pools import DEPOT, Arc, Pool, arcs_used, follow_routes
 from changeover.models.cpsat import machines, objectives, resources, setups
 from changeover.models.cpsat.activities import Activity, Mode, Window, add_activity
 from changeover.models.cpsat.variables import Hint, Variables
-from changeover.models.modelling.budget import Checkpoint
-from changeover.models.modelling.network import Network
-from changeover.models.modelling.pools import DEPOT, Arc, Pool, arcs_used, follow_routes
-from changeover.problem.arrays import MAKESPAN, Sequences
-from changeover.problem.timing import Timing
 
 
 class Formulation:

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 from ortools.sat.python.cp_model import LinearExpr
 
+from changeover.modelling.network import Network
+from changeover.modelling.pools import Pool
 from changeover.models.cpsat.reduced_costs import reduce_costs
-from changeover.models.modelling.network import Network
-from changeover.models.modelling.pools import Pool
 
 if TYPE_CHECKING:
     from changeover.models.cpsat.formulation import Formulation

@@ -8,15 +8,15 @@ from contextlib import suppress
 
 from ortools.sat.python import cp_model
 
+from changeover.core.timing import Timing
+from changeover.modelling import levels
+from changeover.modelling.budget import checkpoint
+from changeover.modelling.network import Network, Scope
+from changeover.modelling.pools import fits_cpsat
+from changeover.modelling.shifting import shift_left
 from changeover.models.cpsat.driver import final_bound, search, tuned_solver, vary, whole_bound
 from changeover.models.cpsat.formulation import Formulation
-from changeover.models.modelling import levels
-from changeover.models.modelling.budget import checkpoint
-from changeover.models.modelling.network import Network, Scope
-from changeover.models.modelling.pools import fits_cpsat
-from changeover.models.modelling.shifting import shift_left
-from changeover.models.run import Run
-from changeover.problem.timing import Timing
+from changeover.runtime.run import Run
 
 _LEAST_PATIENCE = 0.2
 _TOO_LARGE = "The times are too large for CP-SAT's integers; use a larger unit of time."

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from ortools.sat.python.cp_model import LinearExpr
 
-from changeover.problem import arrays
-from changeover.problem.plant import NONE
+from changeover.core import arrays
+from changeover.core.plant import NONE
 
 if TYPE_CHECKING:
     from changeover.models.cpsat.formulation import Formulation

@@ -8,14 +8,14 @@ from dataclasses import replace
 import numpy as np
 from ortools.sat.python import cp_model
 
+from changeover.core.arrays import NEVER
+from changeover.modelling.budget import checkpoint
+from changeover.modelling.network import Network, Scope
+from changeover.modelling.pools import fits_cpsat
 from changeover.models.cpsat.formulation import Formulation
 from changeover.models.cpsat.method import solve_into
 from changeover.models.cpsat.objectives import delay
-from changeover.models.modelling.budget import checkpoint
-from changeover.models.modelling.network import Network, Scope
-from changeover.models.modelling.pools import fits_cpsat
-from changeover.models.run import Run
-from changeover.problem.arrays import NEVER
+from changeover.runtime.run import Run
 
 _LEAST_SECONDS_TO_TIDY = 0.5
 

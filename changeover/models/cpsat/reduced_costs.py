@@ -6,7 +6,7 @@ Propagation then knows that bound, and rules out the arcs that are too dear, wit
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-from changeover.models.modelling.pools import DEPOT, Arc, Pool
+from changeover.modelling.pools import DEPOT, Arc, Pool
 
 
 def reduce_costs(pool: Pool, arcs: list[Arc], costs: list[int]) -> tuple[int, list[int]]:

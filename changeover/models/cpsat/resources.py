@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from changeover.models.bounds.exclusion import exclusive_jobs
-from changeover.problem.arrays import MAKESPAN
+from changeover.bounds.exclusion import exclusive_jobs
+from changeover.core.arrays import MAKESPAN
 
 if TYPE_CHECKING:
     from changeover.models.cpsat.formulation import Formulation

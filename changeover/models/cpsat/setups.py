@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from changeover.modelling.network import Network
+from changeover.modelling.pools import DEPOT
 from changeover.models.cpsat.activities import Activity, Mode, Window, add_activity
-from changeover.models.modelling.network import Network
-from changeover.models.modelling.pools import DEPOT
 
 if TYPE_CHECKING:
     from changeover.models.cpsat.formulation import Formulation

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
 
-from changeover.models.modelling.budget import Checkpoint
-from changeover.problem.timing import Timing
+from changeover.core.timing import Timing
+from changeover.modelling.budget import Checkpoint
 
 
 class Hint(NamedTuple):

@@ -1,6 +1,6 @@
 """Hurink and Knust's dynamic program for a given start order."""
 
-from changeover.models.declaration import Method
+from changeover.runtime.declaration import Method
 
 __all__: list[str] = []
 

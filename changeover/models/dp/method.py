@@ -6,13 +6,13 @@ the first that has to cut no stage is a proof.
 
 import time
 
+from changeover.core.arrays import NEVER, Arrays, Sequences
 from changeover.models.dp import stages
 from changeover.models.dp.states import COST
 from changeover.models.dp.tables import Tables, new_tables
-from changeover.models.run import Options, Run
-from changeover.problem.arrays import NEVER, Arrays, Sequences
 from changeover.problem.errors import UnsupportedError
 from changeover.problem.instance import Instance, Job
+from changeover.runtime.run import Options, Run
 
 _FIRST_WIDTH, _GROWTH = 8, 8
 _SLICE_SECONDS = 0.01

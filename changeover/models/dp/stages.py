@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from changeover.core.arrays import NEVER, Arrays, Ints
 from changeover.models.dp import states
 from changeover.models.dp.states import (
     BOUND,
@@ -23,8 +24,7 @@ from changeover.models.dp.states import (
     sort_slots,
 )
 from changeover.models.dp.tables import Tables
-from changeover.models.jit import kernel, subkernel
-from changeover.problem.arrays import NEVER, Arrays, Ints
+from changeover.runtime.jit import kernel, subkernel
 
 # A state is tested against this many of the stage's best states, and of those with the same kinds.
 _LEADERS, _MOST_RIVALS = 24, 200

@@ -5,9 +5,9 @@ The floor is the latest start. Identical machines are sorted into their slots, w
 images. For `total_setup` no time matters, and all stay 0.
 """
 
+from changeover.core.arrays import FORBIDDEN, MAKESPAN, NEVER, TOTAL_SETUP, Arrays, Ints
 from changeover.models.dp.tables import Tables
-from changeover.models.jit import subkernel
-from changeover.problem.arrays import FORBIDDEN, MAKESPAN, NEVER, TOTAL_SETUP, Arrays, Ints
+from changeover.runtime.jit import subkernel
 
 COST, BOUND, FLOOR, SLOTS = range(4)
 KIND, FREE, GATE, MACHINE, SLOT_WIDTH = range(5)

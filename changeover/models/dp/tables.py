@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from changeover.models.bounds.simple import due_dates
-from changeover.problem import paths
-from changeover.problem.arrays import FORBIDDEN, MAKESPAN, NEVER, TOTAL_SETUP, Arrays, Ints, arc_lists
+from changeover.bounds.simple import due_dates
+from changeover.core import paths
+from changeover.core.arrays import FORBIDDEN, MAKESPAN, NEVER, TOTAL_SETUP, Arrays, Ints, arc_lists
 
 
 class Tables(NamedTuple):

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from changeover.models.run import Run
-from changeover.problem.arrays import FORBIDDEN, NEVER, Ints
+from changeover.core.arrays import FORBIDDEN, NEVER, Ints
+from changeover.core.generation import SerialGeneration, Slot
+from changeover.core.plant import NONE
 from changeover.problem.instance import Job
-from changeover.problem.placing import Board, Slot
-from changeover.problem.plant import NONE
+from changeover.runtime.run import Run
 
 RULES = ("first-available", "earliest-start", "strict")
 # The rule of every other method's first schedule. It need not be exact, so it tries only a few machines.
@@ -31,9 +31,14 @@ class Builder:
     """`unlocked` collects the jobs whose predecessors are placed, for the caller to take away."""
 
     def __init__(self, run: Run, rule: str | Callable[[Placement], Any]) -> None:
-        self.run, self.arrays, self.board, self._rule = run, run.arrays, Board(run.arrays, run.plant), rule
+        self.run, self.arrays, self.generation, self._rule = (
+            run,
+            run.arrays,
+            SerialGeneration(run.arrays, run.plant),
+            rule,
+        )
         self.placed: list[int] = []
-        self.unlocked = [job for job, waiting in enumerate(self.board.waiting) if not waiting]
+        self.unlocked = [job for job, waiting in enumerate(self.generation.waiting) if not waiting]
         self.preferred: dict[int, int] = {}  # by job, a machine that it takes if it can
         self.kept: dict[int, tuple[int, int]] = {}  # by job, the starts of it and its setup to keep if it can
         self._last = np.full(len(run.arrays.table), NONE)  # [machine]: the family of its last job
@@ -53,7 +58,7 @@ class Builder:
                 return False
             machine, slot = choice
             pinned = self._crowded_out(job, machine, slot)
-            if pinned is not None and (own := self.board.slot(pinned, machine)) is not None:
+            if pinned is not None and (own := self.generation.slot(pinned, machine)) is not None:
                 self._put(pinned, machine, own)
             else:
                 self._put(job, machine, slot)
@@ -61,25 +66,27 @@ class Builder:
 
     def offer(self) -> bool:
         """Hand the schedule to the run. False if it lacks a job or misses a deadline."""
-        board = self.board
-        return self.run.offer_times(board.sequences, board.start, board.setup_start) is not None
+        generation = self.generation
+        return (
+            self.run.offer_times(generation.sequences, generation.start, generation.setup_start) is not None
+        )
 
     def _choose(self, job: int) -> tuple[int, Slot] | None:
-        board, rule = self.board, self._rule
+        generation, rule = self.generation, self._rule
         start, setup_start = self.kept.get(job, (0, 0))
         floor = max(self._floor, start)
         if (machine := self.preferred.get(job)) is not None:
-            slot = board.slot(job, machine, floor, setup_start)
+            slot = generation.slot(job, machine, floor, setup_start)
             if slot is None or (slot.start > floor and setup_start):
-                slot = board.slot(job, machine, floor)
+                slot = generation.slot(job, machine, floor)
             if slot is not None:
                 return machine, slot
         machines = np.flatnonzero(self.arrays.duration[job] != FORBIDDEN)
-        setups, free = self.setups(machines, job), board.free[machines]
+        setups, free = self.setups(machines, job), generation.free[machines]
         if callable(rule):
             return self._ask(rule, job, machines, setups, floor)
         # No machine does better than it would without calendars and resources.
-        hopes = np.maximum(free + setups * (self.run.plant.past is None), max(board.ready[job], floor))
+        hopes = np.maximum(free + setups * (self.run.plant.past is None), max(generation.ready[job], floor))
         if rule == "first-available":
             hopes = free
         elif rule == EARLIEST_END:
@@ -89,7 +96,7 @@ class Builder:
             hope, machine = hopes.item(index), machines.item(index)
             if (hope, machine) > best or (rule == EARLIEST_END and tried == _MACHINES_TRIED):
                 break
-            if (slot := board.slot(job, machine, floor)) is not None:
+            if (slot := generation.slot(job, machine, floor)) is not None:
                 key = hope if rule == "first-available" else slot.end if rule == EARLIEST_END else slot.start
                 tried += 1
                 if (key, machine) < best:
@@ -101,8 +108,8 @@ class Builder:
     ) -> tuple[int, Slot] | None:
         instance, names, choices, keys = self.run.instance, self.run.instance.machine_names, [], []
         for machine, setup in zip(machines.tolist(), setups.tolist(), strict=True):
-            if (slot := self.board.slot(job, machine, floor)) is not None:
-                free = self.board.free.item(machine)
+            if (slot := self.generation.slot(job, machine, floor)) is not None:
+                free = self.generation.free.item(machine)
                 choices.append((machine, slot))
                 keys.append(
                     rule(Placement(instance.jobs[job], names[machine], free, setup, slot.start, slot.end))
@@ -110,7 +117,7 @@ class Builder:
         return choices[keys.index(min(keys))] if choices else None
 
     def _put(self, job: int, machine: int, slot: Slot) -> None:
-        self.unlocked += self.board.put(job, machine, slot)
+        self.unlocked += self.generation.put(job, machine, slot)
         self.placed.append(job)
         self._done.add(job)
         self._last[machine] = self.arrays.family[job]
@@ -131,7 +138,7 @@ class Builder:
         arrays, plant, lane = self.arrays, self.run.plant, self._pins[machine]
         while lane and lane[-1] in self._done:
             lane.pop()
-        if not lane or (pinned := lane[-1]) == job or self.board.waiting[pinned]:
+        if not lane or (pinned := lane[-1]) == job or self.generation.waiting[pinned]:
             return None
         if (
             self.kept.get(job, (NONE,))[0] == slot.start
@@ -140,6 +147,6 @@ class Builder:
             return None
         setup = arrays.setup.item(arrays.table[machine], arrays.family[job], arrays.family[pinned])
         hours, crews = plant.hours[plant.setup_hours[machine]], plant.crews[machine]
-        ready = self.board.fit(hours, slot.end, max(setup, 0), plant.pausable_setups, crews)[1]
+        ready = self.generation.fit(hours, slot.end, max(setup, 0), plant.pausable_setups, crews)[1]
         # Whichever job comes between must leave the machine set up in time.
         return pinned if setup == FORBIDDEN or ready > plant.fixed_start[pinned] else None

@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from changeover.models import bounds
+from changeover import bounds
+from changeover.core.arrays import FORBIDDEN
 from changeover.models.listing.builder import EARLIEST_END, RULES, Builder
 from changeover.models.listing.priorities import DYNAMIC, PRIORITIES, STATIC, Scores, suited, urgency
-from changeover.models.run import Run
-from changeover.problem.arrays import FORBIDDEN
 from changeover.problem.errors import require_choice
 from changeover.problem.instance import Job
+from changeover.runtime.run import Run
 
 # The dynamic priorities take quadratic time: some hundredths of a second at this size.
 _MOST_JOBS_TO_RESCORE = 1000

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from changeover.problem import paths
-from changeover.problem.arrays import (
+from changeover.core import paths
+from changeover.core.arrays import (
     LATE_JOBS,
     MAKESPAN,
     NEVER,
@@ -17,7 +17,7 @@ from changeover.problem.arrays import (
     Ints,
     arc_lists,
 )
-from changeover.problem.plant import NONE, Plant
+from changeover.core.plant import NONE, Plant
 
 # From the candidate jobs, the time now, and their delays (setup or waiting) and durations on the machine.
 Scores = Callable[[Ints, int, Ints, Ints], NDArray]

@@ -3,8 +3,8 @@
 from changeover.models.listing.builder import Builder
 from changeover.models.listing.method import follow_keys
 from changeover.models.listing.priorities import urgency
-from changeover.models.run import Run
 from changeover.problem.schedule import Schedule
+from changeover.runtime.run import Run
 
 
 def repair(run: Run, plan: Schedule, *, keep_starts: bool = False) -> bool:

@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from changeover.models.declaration import ANY_OBJECTIVE, Method
 from changeover.problem.rules import CLASSIC_RULES
+from changeover.runtime.declaration import PLANT_OBJECTIVES, Method
 
 if TYPE_CHECKING:
     from changeover.models.milp.extension import Model as Model
@@ -16,7 +16,7 @@ METHOD = Method(
     "milp",
     f"{__name__}.method",
     CLASSIC_RULES | {"deadline", "fixed_start", "anticipatory_setups"},
-    ANY_OBJECTIVE,
+    PLANT_OBJECTIVES,
     frozenset({"order", "initial", "solver"}),
 )
 

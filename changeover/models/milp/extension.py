@@ -7,13 +7,14 @@ from typing import Any
 
 import pulp
 
+from changeover.modelling.extension import ExtendedRun, ExtensibleModel
+from changeover.modelling.network import Network
+from changeover.models import cpsat, milp
 from changeover.models.milp.formulation import Formulation, RoutedNetwork, Values
 from changeover.models.milp.outcome import GAP, Request, whole_bound
 from changeover.models.milp.prices import prices_of
 from changeover.models.milp.scaling import MOST_TIME, MOST_WEIGHT
 from changeover.models.milp.solvers import find_solver
-from changeover.models.modelling.extension import ExtendedRun, ExtensibleModel
-from changeover.models.modelling.network import Network
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
 from changeover.problem.objectives import text_of
@@ -24,7 +25,7 @@ from changeover.problem.schedule import Schedule
 class Model(ExtensibleModel):
     """Add constraints to `model`, an `LpProblem`. After a solve, its variables hold their values."""
 
-    _METHOD = "milp"
+    _METHODS = (milp.METHOD, cpsat.METHOD)
     _NETWORK = RoutedNetwork
 
     def __init__(self, instance: Instance, indexed: bool, horizon: int | None) -> None:

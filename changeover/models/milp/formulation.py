@@ -10,12 +10,12 @@ from typing import Any
 
 import pulp
 
+from changeover.core.arrays import MAKESPAN, WEIGHTED_TARDINESS, Arrays, Sequences
+from changeover.core.plant import Plant
+from changeover.modelling.budget import Checkpoint
+from changeover.modelling.network import Network, Scope
+from changeover.modelling.pools import DEPOT, Arc, Pool, arcs_used, follow_routes
 from changeover.models.milp.prices import Prices
-from changeover.models.modelling.budget import Checkpoint
-from changeover.models.modelling.network import Network, Scope
-from changeover.models.modelling.pools import DEPOT, Arc, Pool, arcs_used, follow_routes
-from changeover.problem.arrays import MAKESPAN, WEIGHTED_TARDINESS, Arrays, Sequences
-from changeover.problem.plant import Plant
 
 Values = Mapping[str, float]  # by the variable's name
 

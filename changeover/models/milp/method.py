@@ -6,16 +6,16 @@ from contextlib import suppress
 
 import pulp
 
+from changeover.modelling import levels
+from changeover.modelling.budget import Checkpoint, checkpoint
+from changeover.modelling.network import Network, Scope
+from changeover.modelling.pools import MOST_JOBS, count_arcs
 from changeover.models.milp.formulation import Formulation, RoutedNetwork
 from changeover.models.milp.outcome import GAP, Request, whole_bound
 from changeover.models.milp.prices import prices_of
 from changeover.models.milp.scaling import Scaled, scale_prices, scale_times
 from changeover.models.milp.solvers import DEFAULT, Solver, find_solver
-from changeover.models.modelling import levels
-from changeover.models.modelling.budget import Checkpoint, checkpoint
-from changeover.models.modelling.network import Network, Scope
-from changeover.models.modelling.pools import MOST_JOBS, count_arcs
-from changeover.models.run import Run
+from changeover.runtime.run import Run
 
 # Beyond this, HiGHS takes gigabytes and does not get through its first relaxation.
 MOST_ARCS = 300_000

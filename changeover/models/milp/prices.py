@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from changeover.models.modelling.network import Network
-from changeover.models.modelling.pools import DEPOT, Arc
-from changeover.problem import arrays
+from changeover.core import arrays
+from changeover.modelling.network import Network
+from changeover.modelling.pools import DEPOT, Arc
 
 
 class Prices(NamedTuple):

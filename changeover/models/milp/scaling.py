@@ -10,9 +10,9 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from changeover.core.arrays import LATE_JOBS, MAKESPAN, NEVER, WEIGHTED_TARDINESS
+from changeover.modelling.network import Network
 from changeover.models.milp.prices import Prices
-from changeover.models.modelling.network import Network
-from changeover.problem.arrays import LATE_JOBS, MAKESPAN, NEVER, WEIGHTED_TARDINESS
 
 # A binary may be off by 1e-6, and a big-M of this size then moves a start by a tenth.
 MOST_TIME = 10**5

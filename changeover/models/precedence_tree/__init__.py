@@ -1,6 +1,6 @@
 """Branch and bound over start orders and assignments."""
 
-from changeover.models.declaration import Method
+from changeover.runtime.declaration import Method
 
 __all__: list[str] = []
 

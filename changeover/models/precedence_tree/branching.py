@@ -1,6 +1,6 @@
 """Depth-first search over start orders and assignments."""
 
-from changeover.models.jit import kernel, subkernel
+from changeover.core.arrays import FORBIDDEN, MAKESPAN, TOTAL_SETUP, Arrays
 from changeover.models.precedence_tree.pruning import is_dominated, may_improve, setup_after
 from changeover.models.precedence_tree.state import (
     DEPTH,
@@ -14,7 +14,7 @@ from changeover.models.precedence_tree.state import (
     Scratch,
     Tables,
 )
-from changeover.problem.arrays import FORBIDDEN, MAKESPAN, TOTAL_SETUP, Arrays
+from changeover.runtime.jit import kernel, subkernel
 
 # A branch packs its start, job and machine into one number; these bits each hold the latter two.
 _BITS = 10

@@ -2,15 +2,15 @@
 
 import time
 
-from changeover.models.bounds import assignment
+from changeover.bounds import assignment
+from changeover.core import paths
+from changeover.core.arrays import MAKESPAN, Sequences
 from changeover.models.precedence_tree import state
 from changeover.models.precedence_tree.branching import MOST_JOBS, explore
-from changeover.models.run import Options, Run
-from changeover.problem import paths
-from changeover.problem.arrays import MAKESPAN, Sequences
 from changeover.problem.errors import UnsupportedError
 from changeover.problem.instance import Instance, Job
 from changeover.problem.limits import MAX_OBJECTIVE
+from changeover.runtime.run import Options, Run
 
 _SLICE_SECONDS = 0.01
 

@@ -1,9 +1,9 @@
 """Why a node need not be searched: its bound, or a partial schedule seen before that is no worse."""
 
-from changeover.models.bounds.transitions import IMPOSSIBLE
-from changeover.models.jit import subkernel
+from changeover.bounds.transitions import IMPOSSIBLE
+from changeover.core.arrays import FORBIDDEN, MAKESPAN, TOTAL_SETUP, Arrays
 from changeover.models.precedence_tree.state import Memory, Path, Scratch, Tables
-from changeover.problem.arrays import FORBIDDEN, MAKESPAN, TOTAL_SETUP, Arrays
+from changeover.runtime.jit import subkernel
 
 
 @subkernel

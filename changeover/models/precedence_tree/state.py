@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from changeover.models.bounds.simple import due_dates
-from changeover.models.bounds.transitions import IMPOSSIBLE, transitions
-from changeover.problem.arrays import Arrays, Ints
+from changeover.bounds.simple import due_dates
+from changeover.bounds.transitions import IMPOSSIBLE, transitions
+from changeover.core.arrays import Arrays, Ints
 
 
 class Tables(NamedTuple):

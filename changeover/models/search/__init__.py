@@ -1,7 +1,7 @@
 """Local search, compiled and on all threads."""
 
-from changeover.models.declaration import ANY_OBJECTIVE, Method
 from changeover.problem.rules import PLANT_RULES
+from changeover.runtime.declaration import PLANT_OBJECTIVES, Method
 
 __all__: list[str] = []
 
@@ -9,6 +9,6 @@ METHOD = Method(
     "search",
     f"{__name__}.method",
     PLANT_RULES,
-    ANY_OBJECTIVE,
+    PLANT_OBJECTIVES,
     options=frozenset({"order", "initial", "iterations"}),
 )

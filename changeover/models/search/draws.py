@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from changeover.models.jit import subkernel
+from changeover.runtime.jit import subkernel
 
 Random = NDArray[np.uint64]
 

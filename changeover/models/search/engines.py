@@ -7,10 +7,10 @@ An engine is a folder. Its `__init__` has `suits(run)` and imports no kernel. It
 from importlib import import_module
 from typing import Any, Protocol
 
-from changeover.models.run import Run
+from changeover.runtime.run import Run
 
 # The first that suits a run takes it.
-_ENGINES = ("flow", "tabu", "tour", "classic", "plant")
+_ENGINES = ("flow", "job_shop", "tour", "classic", "plant")
 
 
 class Search(Protocol):

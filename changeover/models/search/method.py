@@ -1,8 +1,8 @@
 """The method `search`."""
 
-from changeover.models.bounds import assignment, prices
-from changeover.models.run import Run
+from changeover.bounds import assignment, prices
 from changeover.models.search import engines
+from changeover.runtime.run import Run
 
 # Without a time limit, the search goes on in spells of this length.
 _LONGEST_SPELL = 3600.0

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from changeover.models.run import Run
-from changeover.problem.arrays import FORBIDDEN, MAKESPAN, Arrays
+from changeover.core.arrays import FORBIDDEN, MAKESPAN, Arrays
+from changeover.runtime.run import Run
 
 # From this `setup_share` on, setups shape a schedule as much as routings do.
 LONG_SETUPS = 0.15

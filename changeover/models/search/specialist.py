@@ -8,10 +8,10 @@ from typing import Protocol
 
 import numpy as np
 
-from changeover.models.run import Run
+from changeover.core.arrays import Sequences
+from changeover.core.timing import Timing
 from changeover.models.search.effort import Effort
-from changeover.problem.arrays import Sequences
-from changeover.problem.timing import Timing
+from changeover.runtime.run import Run
 
 # From this share of a cycle on, an annealer polishes the best schedule, whoever found it.
 POLISHING_FROM = 0.95

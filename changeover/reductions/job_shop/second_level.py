@@ -6,13 +6,13 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
 
-from changeover.problem.arrays import to_arrays
+from changeover.core.arrays import to_arrays
+from changeover.core.timing import time_sequences, to_schedule
 from changeover.problem.errors import InputError, listing, suggest
 from changeover.problem.instance import Instance
 from changeover.problem.result import Result
 from changeover.problem.schedule import Schedule
 from changeover.problem.shop import Shop
-from changeover.problem.timing import time_sequences, to_schedule
 from changeover.reductions.job_shop.steps import (
     Step,
     chain_of,

@@ -9,9 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from changeover.formats.plans.reader import Plan
-from changeover.models import registry
 from changeover.models.listing.repair import repair
-from changeover.models.run import Run
 from changeover.problem import limits
 from changeover.problem.errors import InputError, explain
 from changeover.problem.instance import Instance
@@ -19,14 +17,15 @@ from changeover.problem.objectives import Stated, text_of
 from changeover.problem.result import Progress, Result
 from changeover.problem.rules import ACTUALS, FROZEN_WORK, rules_of
 from changeover.problem.schedule import Schedule
-from changeover.solver import solving
+from changeover.runtime.run import Run
+from changeover.solver import registry, solving
 from changeover.solver.replanning import joining
 from changeover.solver.replanning.earlier import Earlier, to_earlier, to_ticks
 from changeover.solver.replanning.frozen import Frozen
 from changeover.solver.replanning.remainder import Remainder
 
 _MOST_NAMED = 8
-_OPTIONS = ("iterations", "rule", "priority", "solver", "memory_limit")
+_OPTIONS = ("iterations", "rule", "decoder", "priority", "solver", "gap_limit", "memory_limit")
 
 
 def replan(

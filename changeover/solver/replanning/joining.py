@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from changeover.models import execution
-from changeover.models.run import Run
 from changeover.problem.checker import check
 from changeover.problem.errors import listing
 from changeover.problem.result import Conflict, NearestMiss, Progress, Result
 from changeover.problem.schedule import Schedule
+from changeover.runtime import execution
+from changeover.runtime.run import Run
 from changeover.solver.replanning.changes import changes
 from changeover.solver.replanning.remainder import Remainder
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from changeover.core.arrays import NEVER
+from changeover.core.plant import NONE, Past
 from changeover.problem import objectives
-from changeover.problem.arrays import NEVER
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance, Job
-from changeover.problem.plant import NONE, Past
 from changeover.problem.result import Replanning
 from changeover.problem.schedule import ScheduledJob
 from changeover.solver.replanning import setups

@@ -94,7 +94,7 @@ def test_matches_brute_force_without_setups(method, instance):
 @settings(max_examples=40)
 @given(instance=instances(objectives=["total_setup", "weighted_tardiness"], without=["forbidden"]))
 def test_breaks_ties_toward_a_short_makespan(method, instance, monkeypatch):
-    monkeypatch.setattr("changeover.models.modelling.levels._LEAST_SECONDS", 60)
+    monkeypatch.setattr("changeover.modelling.levels._LEAST_SECONDS", 60)
     result = solve(instance, method)
     assert (result.objective, result.makespan) == brute_force(instance)
 

@@ -5,15 +5,15 @@ import random
 import pytest
 
 from changeover import Instance, generate, replan, solve
-from changeover.models.execution import to_result
 from changeover.models.listing.method import first_schedule
-from changeover.models.run import Options, Run
 from changeover.models.search.plant import rolling
 from changeover.models.search.plant.engine import Search
 from changeover.models.search.plant.plans import from_timing
 from changeover.models.search.plant.problem import to_problem
 from changeover.models.search.plant.tactics import Aim
 from changeover.models.search.plant.walker import Walker
+from changeover.runtime.execution import to_result
+from changeover.runtime.run import Options, Run
 from tests.support import best_levels, least_overrun, random_past, random_plant
 
 

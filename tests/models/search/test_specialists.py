@@ -9,17 +9,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from changeover import Instance, solve
+from changeover.core.arrays import to_arrays
+from changeover.core.timing import time_sequences
 from changeover.models.listing.method import first_schedule
-from changeover.models.run import Options, Run
 from changeover.models.search import engines
 from changeover.models.search.flow import engine as flow
 from changeover.models.search.flow import find_stages
 from changeover.models.search.flow.decoding import decode_all, decode_first, new_batch
 from changeover.models.search.flow.line import to_line
-from changeover.models.search.tabu import engine as tabu
+from changeover.models.search.job_shop import engine as job_shop
 from changeover.models.search.tour import engine as tour
-from changeover.problem.arrays import to_arrays
-from changeover.problem.timing import time_sequences
+from changeover.runtime.run import Options, Run
 from tests.support import instances, optimum
 
 EXTRAS = ("setups", "unrelated", "waits", "skips", "zeros")
@@ -92,8 +92,8 @@ def test_flow_values_are_true(seed, chains, stages, width, extras):
 
 
 @given(seeds, st.integers(1, 7), st.integers(1, 4), st.integers(1, 3), extras)
-def test_tabu_values_are_true(seed, chains, stages, width, extras):
-    assert_values_are_true(tabu, shop(seed, chains, stages, width, extras, flows=False), 40)
+def test_job_shop_values_are_true(seed, chains, stages, width, extras):
+    assert_values_are_true(job_shop, shop(seed, chains, stages, width, extras, flows=False), 40)
 
 
 @given(
@@ -108,7 +108,7 @@ def test_tour_values_are_true(instance):
     assert_values_are_true(tour, instance, 2)
 
 
-@pytest.mark.parametrize("engine", [flow, tabu])
+@pytest.mark.parametrize("engine", [flow, job_shop])
 def test_small_shops_are_solved_to_the_optimum(engine):
     for seed in range(12):
         instance = shop(seed, 3, 2, 2, EXTRAS[: seed % 6], flows=engine is flow)
@@ -134,7 +134,7 @@ def test_the_two_decoders_agree(seed, chains, stages, width, mirrored):
     [
         (shop(0, 15, 5, 2, EXTRAS[1:]), "flow"),
         (shop(0, 15, 4, 3, ["setups"]), "classic"),
-        (shop(0, 15, 5, 2, EXTRAS, flows=False), "tabu"),
+        (shop(0, 15, 5, 2, EXTRAS, flows=False), "job_shop"),
         (hidden_path(50, others=[9]), "tour"),
         (shop(0, 5, 4, 2), "classic"),
         (shop(0, 40, 2, 2), "classic"),
@@ -153,7 +153,7 @@ def test_the_structure_chooses_the_engine(instance, engine):
 @pytest.mark.parametrize(
     "instance",
     [shop(1, 15, 6, 2), shop(1, 12, 6, 2, EXTRAS, flows=False), hidden_path(80, others=range(1, 99))],
-    ids=["flow", "tabu", "tour"],
+    ids=["flow", "job_shop", "tour"],
 )
 def test_a_seed_with_iterations_repeats_exactly_and_beats_the_list(instance):
     first, second = (solve(instance, "search", iterations=2000, threads=3, seed=1) for _ in range(2))
@@ -161,7 +161,7 @@ def test_a_seed_with_iterations_repeats_exactly_and_beats_the_list(instance):
     assert first.objective < solve(instance, "list").objective
 
 
-@pytest.mark.parametrize(("engine", "flows"), [(flow, True), (tabu, False)])
+@pytest.mark.parametrize(("engine", "flows"), [(flow, True), (job_shop, False)])
 def test_spells_by_the_clock_take_up_a_better_schedule(engine, flows):
     instance = shop(2, 15, 6, 2, flows=flows)
     run, other = started(instance, time_limit=1000), started(instance)

@@ -1,6 +1,6 @@
 """Search over machine sequences, for any instance of format 1."""
 
-from changeover.models.run import Run
+from changeover.runtime.run import Run
 
 
 def suits(run: Run) -> bool:

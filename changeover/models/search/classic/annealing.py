@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from changeover.models.jit import kernel, subkernel
+from changeover.core.arrays import NEVER, Ints
 from changeover.models.search.classic.evaluation import (
     add_up,
     cost_of,
@@ -27,7 +27,7 @@ from changeover.models.search.classic.state import (
     new_plan,
 )
 from changeover.models.search.draws import uniform
-from changeover.problem.arrays import NEVER, Ints
+from changeover.runtime.jit import kernel, subkernel
 
 
 class Walk(NamedTuple):

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from changeover.models.jit import kernel, subkernel
+from changeover.core.arrays import FORBIDDEN, NEVER, Ints, Sequences
 from changeover.models.search.classic.state import WALL, Floats, Indices, Problem
-from changeover.problem.arrays import FORBIDDEN, NEVER, Ints, Sequences
+from changeover.runtime.jit import kernel, subkernel
 
 # Nodes and their history take 32 bytes per job, so this caps a beam at about 130 MB.
 MOST_CELLS = 4_000_000

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from changeover.core import paths
+from changeover.core.arrays import MAKESPAN, NEVER, TOTAL_SETUP, Arrays, Sequences
 from changeover.models.search.classic.beam import MOST_CELLS, Guide, construct
 from changeover.models.search.classic.state import Problem
-from changeover.problem import paths
-from changeover.problem.arrays import MAKESPAN, NEVER, TOTAL_SETUP, Arrays, Sequences
 
 # About this many nodes of a beam take as long as one step of annealing.
 _NODES_A_STEP = 10

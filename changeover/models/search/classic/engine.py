@@ -5,8 +5,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from changeover.models.bounds.simple import simple_bounds
-from changeover.models.run import Options, Run
+from changeover.bounds.simple import simple_bounds
+from changeover.core.arrays import FORBIDDEN, MAKESPAN, TOTAL_SETUP, Arrays, Sequences
 from changeover.models.search.classic import exchange
 from changeover.models.search.classic.exchange.walker import Exchanger, Setting, new_setting
 from changeover.models.search.classic.rebuilder import Rebuilder, TieBreaker
@@ -14,8 +14,8 @@ from changeover.models.search.classic.state import to_problem
 from changeover.models.search.classic.tactics import choose_tactics, tie_tactics
 from changeover.models.search.classic.walker import Walker
 from changeover.models.search.effort import Effort
-from changeover.problem.arrays import FORBIDDEN, MAKESPAN, TOTAL_SETUP, Arrays, Sequences
 from changeover.problem.instance import Instance, Job
+from changeover.runtime.run import Options, Run
 
 # The share of the run that is kept for ties. The total setup leaves the makespan wide open.
 _TIE_SHARE, _TIE_SHARE_OF_SETUPS = 0.02, 0.1

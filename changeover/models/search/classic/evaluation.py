@@ -1,6 +1,6 @@
 """The times and the cost of a plan: exactly for all of it, or as an estimate for one machine."""
 
-from changeover.models.jit import subkernel
+from changeover.core.arrays import MAKESPAN, TOTAL_SETUP
 from changeover.models.search.classic.state import (
     BUSY,
     FINISH,
@@ -14,7 +14,7 @@ from changeover.models.search.classic.state import (
     Weights,
     setup_before,
 )
-from changeover.problem.arrays import MAKESPAN, TOTAL_SETUP
+from changeover.runtime.jit import subkernel
 
 _WALL_COST = 1e18
 

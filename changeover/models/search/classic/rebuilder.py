@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from changeover.models.run import Run
+from changeover.core.arrays import NEVER, Sequences
 from changeover.models.search.classic.annealing import anneal, new_walk
 from changeover.models.search.classic.construction import Constructor
 from changeover.models.search.classic.state import Problem, Weights, load, new_move, sequences_of
 from changeover.models.search.classic.tactics import Tactics
 from changeover.models.search.classic.walker import Value, Walker, Work
-from changeover.problem.arrays import NEVER, Sequences
+from changeover.runtime.run import Run
 
 _POLISH_SHARE = 0.05
 _MOST_BOOST = 4.0

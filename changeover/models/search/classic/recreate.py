@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from changeover.models.jit import subkernel
+from changeover.core.arrays import FORBIDDEN
 from changeover.models.search.classic.evaluation import ready_time, rest_by_arcs, time_machine
 from changeover.models.search.classic.state import (
     BLOCKS,
@@ -19,7 +19,7 @@ from changeover.models.search.classic.state import (
     touch,
 )
 from changeover.models.search.draws import below, uniform
-from changeover.problem.arrays import FORBIDDEN
+from changeover.runtime.jit import subkernel
 
 
 class Block(NamedTuple):

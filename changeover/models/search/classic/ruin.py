@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from changeover.models.jit import subkernel
+from changeover.core.arrays import FORBIDDEN, NEVER
 from changeover.models.search.classic.evaluation import ready_time, refresh_machine, rest_by_arcs
 from changeover.models.search.classic.state import (
     BLOCKS,
@@ -18,7 +18,7 @@ from changeover.models.search.classic.state import (
     touch,
 )
 from changeover.models.search.draws import below, uniform
-from changeover.problem.arrays import FORBIDDEN, NEVER
+from changeover.runtime.jit import subkernel
 
 
 @subkernel

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from changeover.models.jit import subkernel
+from changeover.core.arrays import FORBIDDEN, WEIGHTED_COMPLETION, Arcs, Arrays, Ints, Sequences
 from changeover.models.search.draws import Random, new_random
-from changeover.problem.arrays import FORBIDDEN, WEIGHTED_COMPLETION, Arcs, Arrays, Ints, Sequences
+from changeover.runtime.jit import subkernel
 
 Floats = NDArray[np.float64]
 # Unsigned, so that Numba indexes with them without a test for negative values.

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from changeover.core.arrays import FORBIDDEN, MAKESPAN, TOTAL_SETUP, Arrays
 from changeover.models.search.classic.state import Style, Weights
-from changeover.problem.arrays import FORBIDDEN, MAKESPAN, TOTAL_SETUP, Arrays
 
 
 class Heat(NamedTuple):

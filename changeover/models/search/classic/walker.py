@@ -12,10 +12,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from changeover.models.execution import DEFAULT_TIME_LIMIT
-from changeover.models.run import Run
+from changeover.core.arrays import NEVER, Sequences
 from changeover.models.search.effort import Effort
-from changeover.problem.arrays import NEVER, Sequences
+from changeover.runtime.execution import DEFAULT_TIME_LIMIT
+from changeover.runtime.run import Run
 
 # The number of forbidden transitions, the objective and the makespan.
 Value = tuple[int, ...]

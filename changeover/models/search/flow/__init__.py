@@ -4,9 +4,9 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from changeover.models.run import Run
+from changeover.core.arrays import FORBIDDEN, Arrays
 from changeover.models.search.shops import LONG_SETUPS, is_shop, setup_share
-from changeover.problem.arrays import FORBIDDEN, Arrays
+from changeover.runtime.run import Run
 
 
 def suits(run: Run) -> bool:

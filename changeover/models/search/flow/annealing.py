@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from changeover.models.jit import kernel, subkernel
+from changeover.core.arrays import Arrays, Ints
 from changeover.models.search.draws import Random, below, uniform
 from changeover.models.search.flow.paths import (
     Blur,
@@ -20,7 +20,7 @@ from changeover.models.search.flow.paths import (
     weigh_machine,
     weigh_stage,
 )
-from changeover.problem.arrays import Arrays, Ints
+from changeover.runtime.jit import kernel, subkernel
 
 _MOVES_A_JOB = 2
 _LONGEST_STRETCH = 3

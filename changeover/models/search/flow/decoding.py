@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from changeover.models.jit import kernel, subkernel
+from changeover.core.arrays import Ints
 from changeover.models.search.flow.line import Line
-from changeover.problem.arrays import Ints
+from changeover.runtime.jit import kernel, subkernel
 
 # The makespan alone is a plateau. So an order's cost is mostly the mean of the last few ends.
 _PEAK_WEIGHT = 0.1

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from changeover.models.run import Options, Run
+from changeover.core.arrays import FORBIDDEN, NEVER, Arrays, Ints, Sequences
+from changeover.core.timing import Timing
 from changeover.models.search.draws import new_random
 from changeover.models.search.flow import find_stages
 from changeover.models.search.flow.annealing import Walk, anneal
@@ -16,9 +17,8 @@ from changeover.models.search.flow.orders import anneal_order, best_sequences, n
 from changeover.models.search.flow.paths import Blur, Shop, makespan
 from changeover.models.search.shops import setup_share, typical_duration
 from changeover.models.search.specialist import POLISHING_FROM, Specialist, between
-from changeover.problem.arrays import FORBIDDEN, NEVER, Arrays, Ints, Sequences
 from changeover.problem.instance import Instance, Job
-from changeover.problem.timing import Timing
+from changeover.runtime.run import Options, Run
 
 _ORDERING, _ANNEALING, _POLISHING = range(3)
 # The share of a cycle that goes to the order: more where the fast decoder applies, as it then gains more.

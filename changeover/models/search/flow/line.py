@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from changeover.problem.arrays import FORBIDDEN, NEVER, Arrays, Ints
+from changeover.core.arrays import FORBIDDEN, NEVER, Arrays, Ints
 
 
 class Line(NamedTuple):

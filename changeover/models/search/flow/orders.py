@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from changeover.models.jit import kernel, subkernel
+from changeover.core.arrays import Ints, Sequences
 from changeover.models.search.draws import Random, below, uniform
 from changeover.models.search.flow.decoding import Batch, decode_all, decode_first
 from changeover.models.search.flow.line import Line
-from changeover.problem.arrays import Ints, Sequences
+from changeover.runtime.jit import kernel, subkernel
 
 # Most idle time arises while the shop fills and empties, so this share of moves has an end near there.
 _NEAR_AN_END = 0.4

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from changeover.models.jit import kernel, signed, subkernel
-from changeover.problem.arrays import Arrays, Ints
+from changeover.core.arrays import Arrays, Ints
+from changeover.runtime.jit import kernel, signed, subkernel
 
 Floats = NDArray[np.float64]
 # A sequence under construction: its last job, the weight of the paths that reach that job's end, and

@@ -1,6 +1,6 @@
 """Search over an order of all activities, for any instance and any replan."""
 
-from changeover.models.run import Run
+from changeover.runtime.run import Run
 
 
 def suits(run: Run) -> bool:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from changeover.models.jit import kernel, subkernel
+from changeover.core.arrays import MAKESPAN, NEVER
 from changeover.models.search.draws import uniform
 from changeover.models.search.plant.costs import Weights, count_in, makespan_of
 from changeover.models.search.plant.decoding import decode
@@ -19,7 +19,7 @@ from changeover.models.search.plant.problem import Problem
 from changeover.models.search.plant.resources import release_from
 from changeover.models.search.plant.rings import link
 from changeover.models.search.plant.state import State, setup_node
-from changeover.problem.arrays import MAKESPAN, NEVER
+from changeover.runtime.jit import kernel, subkernel
 
 # The order is sorted by time again once trials have placed it this many times over.
 _PASSES_A_SORT = 30

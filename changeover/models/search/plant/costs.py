@@ -2,10 +2,7 @@
 
 from typing import NamedTuple
 
-from changeover.models.jit import subkernel
-from changeover.models.search.plant.problem import FAULTS, OVERRUN, Problem
-from changeover.models.search.plant.records import Record, Records
-from changeover.problem.arrays import (
+from changeover.core.arrays import (
     CHANGED_JOBS,
     FORBIDDEN,
     LATE_JOBS,
@@ -15,7 +12,10 @@ from changeover.problem.arrays import (
     WEIGHTED_TARDINESS,
     Ints,
 )
-from changeover.problem.plant import NONE
+from changeover.core.plant import NONE
+from changeover.models.search.plant.problem import FAULTS, OVERRUN, Problem
+from changeover.models.search.plant.records import Record, Records
+from changeover.runtime.jit import subkernel
 
 
 class Weights(NamedTuple):

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from changeover.models.jit import subkernel
 from changeover.models.search.plant.costs import (
     Weights,
     is_changed,
@@ -15,6 +14,7 @@ from changeover.models.search.plant.problem import Problem
 from changeover.models.search.plant.resources import clash_end, disturb, hold, is_disturbed, release_from
 from changeover.models.search.plant.state import State, setup_node
 from changeover.models.search.plant.working_time import place
+from changeover.runtime.jit import subkernel
 
 
 @subkernel

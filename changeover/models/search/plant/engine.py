@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from changeover.models.run import Options, Run
 from changeover.models.search.effort import Effort
 from changeover.models.search.plant.plans import Plan, any_plan, from_timing, value_of
 from changeover.models.search.plant.problem import HARD_LEVELS, to_problem
@@ -14,6 +13,7 @@ from changeover.models.search.plant.rolling import Roller, is_large
 from changeover.models.search.plant.tactics import Aim
 from changeover.models.search.plant.walker import Walker
 from changeover.problem.instance import Instance, Job
+from changeover.runtime.run import Options, Run
 
 _TIE_SHARE = 0.04
 _MOST_TIE_SECONDS = 1.0

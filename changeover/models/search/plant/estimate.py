@@ -1,6 +1,6 @@
 """A quick price for a move, from the machines that it touches alone. Most moves get no further."""
 
-from changeover.models.jit import subkernel
+from changeover.core.arrays import MAKESPAN
 from changeover.models.search.plant.costs import (
     Weights,
     is_changed,
@@ -12,7 +12,7 @@ from changeover.models.search.plant.costs import (
 from changeover.models.search.plant.problem import Problem
 from changeover.models.search.plant.state import State
 from changeover.models.search.plant.working_time import place
-from changeover.problem.arrays import MAKESPAN
+from changeover.runtime.jit import subkernel
 
 
 @subkernel

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from changeover.models.jit import subkernel
+from changeover.core.arrays import FORBIDDEN
+from changeover.core.plant import NONE
 from changeover.models.search.draws import Random, uniform
 from changeover.models.search.plant.costs import Weights, link_cost, time_cost, transition
 from changeover.models.search.plant.problem import Problem
@@ -20,8 +21,7 @@ from changeover.models.search.plant.rings import (
     within_arcs,
 )
 from changeover.models.search.plant.state import State, setup_node
-from changeover.problem.arrays import FORBIDDEN
-from changeover.problem.plant import NONE
+from changeover.runtime.jit import subkernel
 
 # The jobs to either side, among which the cheapest place is looked for.
 _WIDEST_LOOK = 8

@@ -1,10 +1,10 @@
 """Keeping the order of activities in step with the machines' sequences, the arcs and time."""
 
-from changeover.models.jit import subkernel
+from changeover.core.arrays import NEVER
 from changeover.models.search.plant.problem import Problem
 from changeover.models.search.plant.records import Records
 from changeover.models.search.plant.state import State, setup_node
-from changeover.problem.arrays import NEVER
+from changeover.runtime.jit import subkernel
 
 # A node's key is its position times this, which leaves room for moved nodes in between.
 KEY_STEP = 2**20

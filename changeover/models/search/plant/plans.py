@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from changeover.core.arrays import FORBIDDEN, NEVER, Arrays, Ints, Sequences
+from changeover.core.timing import Timing
 from changeover.models.search.plant.problem import Problem
 from changeover.models.search.plant.state import State
-from changeover.problem.arrays import FORBIDDEN, NEVER, Arrays, Ints, Sequences
-from changeover.problem.timing import Timing
 
 # As `Problem.levels` ranks plans.
 Value = tuple[int, ...]

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from changeover.core.arrays import CHANGED_JOBS, FORBIDDEN, MAKESPAN, Arrays, Ints
+from changeover.core.plant import NONE, Plant
 from changeover.models.search.plant.records import Records, layout, table
 from changeover.models.search.plant.working_time import ALWAYS_OPEN, WorkingTime, to_working_time
-from changeover.problem.arrays import CHANGED_JOBS, FORBIDDEN, MAKESPAN, Arrays, Ints
-from changeover.problem.plant import NONE, Plant
 
 # The terms after the objectives: ticks past deadlines, and ticks by which any other rule is broken.
 OVERRUN, FAULTS = CHANGED_JOBS + 1, CHANGED_JOBS + 2

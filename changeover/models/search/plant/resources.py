@@ -4,9 +4,9 @@ The holds are a stack in the order of placing, and each links to the one below i
 `reach` is the latest end from there down. The order is nearly one of time, so a look back is short.
 """
 
-from changeover.models.jit import subkernel
+from changeover.core.arrays import NEVER, Ints
 from changeover.models.search.plant.records import Record, Records
-from changeover.problem.arrays import NEVER, Ints
+from changeover.runtime.jit import subkernel
 
 
 @subkernel

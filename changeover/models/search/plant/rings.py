@@ -1,11 +1,11 @@
 """Finding one's way along the machines' rings of jobs, and relinking them."""
 
-from changeover.models.jit import subkernel
+from changeover.core.arrays import FORBIDDEN
 from changeover.models.search.plant.ordering import KEY_STEP
 from changeover.models.search.plant.problem import Problem
 from changeover.models.search.plant.records import Records
 from changeover.models.search.plant.state import State
-from changeover.problem.arrays import FORBIDDEN
+from changeover.runtime.jit import subkernel
 
 LONGEST_BLOCK = 30
 

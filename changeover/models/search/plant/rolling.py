@@ -8,14 +8,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from changeover.core.arrays import Ints
+from changeover.core.plant import NONE
 from changeover.models.search.effort import Effort
 from changeover.models.search.plant.plans import Plan
 from changeover.models.search.plant.problem import Problem, Transitions, ranges, to_choices
 from changeover.models.search.plant.state import Held
 from changeover.models.search.plant.tactics import Aim
 from changeover.models.search.plant.walker import Walker
-from changeover.problem.arrays import Ints
-from changeover.problem.plant import NONE
 
 _LEAST_WINDOW, _JOBS_A_MACHINE = 300, 20
 _SHARE_WITHOUT_CREWS = 0.8

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from changeover.models.jit import subkernel
+from changeover.core.arrays import NEVER, Ints
 from changeover.models.search.draws import Random, new_random
 from changeover.models.search.plant.problem import FAULTS, Problem
 from changeover.models.search.plant.records import Records, layout, table
-from changeover.problem.arrays import NEVER, Ints
+from changeover.runtime.jit import subkernel
 
 # What a move changes. `stays` holds a job back until its start in the plan that a replan began with.
 # A flag from `marked` on is set if it equals the number of the trial, so none has to be cleared.

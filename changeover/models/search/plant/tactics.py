@@ -5,11 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from changeover.models.search.plant.costs import Weights
-from changeover.models.search.plant.moves import Style
-from changeover.models.search.plant.plans import Plan
-from changeover.models.search.plant.problem import HARD_LEVELS, Problem
-from changeover.problem.arrays import (
+from changeover.core.arrays import (
     CHANGED_JOBS,
     LATE_JOBS,
     MAKESPAN,
@@ -18,7 +14,11 @@ from changeover.problem.arrays import (
     WEIGHTED_COMPLETION,
     WEIGHTED_TARDINESS,
 )
-from changeover.problem.plant import NONE
+from changeover.core.plant import NONE
+from changeover.models.search.plant.costs import Weights
+from changeover.models.search.plant.moves import Style
+from changeover.models.search.plant.plans import Plan
+from changeover.models.search.plant.problem import HARD_LEVELS, Problem
 
 # Up to this size, exact times cost no more than an estimate.
 _FEW_JOBS = 12

@@ -6,13 +6,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from changeover.core.arrays import NEVER
 from changeover.models.search.effort import Effort
 from changeover.models.search.plant.annealing import anneal
 from changeover.models.search.plant.plans import Plan, best_of, load
 from changeover.models.search.plant.problem import FAULTS, OVERRUN, Problem
 from changeover.models.search.plant.state import Held, new_state
 from changeover.models.search.plant.tactics import Aim, choose_style, choose_weights
-from changeover.problem.arrays import NEVER
 
 # Between two kernel calls the thread holds the GIL and looks at the clock.
 _SLICE_SECONDS = 0.004

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from changeover.models.jit import subkernel
+from changeover.core.arrays import Ints
 from changeover.models.search.plant.records import Record, Records, layout, table
-from changeover.problem.arrays import Ints
 from changeover.problem.hours import NEVER, Hours
+from changeover.runtime.jit import subkernel
 
 ALWAYS_OPEN = -1
 # The spans `cyclic` to `stop - 1` repeat, and span `stop` is the first of the next cycle.

@@ -1,7 +1,7 @@
 """Search for one machine where only the sum of the setups matters: a shortest path with precedences."""
 
-from changeover.models.run import Run
-from changeover.problem.arrays import MAKESPAN, TOTAL_SETUP
+from changeover.core.arrays import MAKESPAN, TOTAL_SETUP
+from changeover.runtime.run import Run
 
 # Below the first size the general search does as well. The costs take memory quadratic in the jobs.
 _FEWEST_JOBS, _MOST_JOBS = 41, 2000

@@ -4,16 +4,16 @@ from functools import partial
 
 import numpy as np
 
-from changeover.models.run import Options, Run
+from changeover.core.arrays import Sequences
+from changeover.core.timing import Timing
 from changeover.models.search.classic import engine as general
 from changeover.models.search.draws import new_random
 from changeover.models.search.effort import Effort
 from changeover.models.search.specialist import POLISHING_FROM, Specialist, between
 from changeover.models.search.tour.exchange import BEST, CURRENT, anneal, new_trip
 from changeover.models.search.tour.network import Network, to_network
-from changeover.problem.arrays import Sequences
 from changeover.problem.instance import Instance, Job
-from changeover.problem.timing import Timing
+from changeover.runtime.run import Options, Run
 
 _CHAINS_A_STEP = 20
 # In gaps. The threads take the starting temperatures in turn: dense precedences need the higher.

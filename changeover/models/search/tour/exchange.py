@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from changeover.models.jit import kernel, signed, subkernel, unsigned
+from changeover.core.arrays import NEVER, Ints
 from changeover.models.search.draws import Random, below, uniform
 from changeover.models.search.tour.network import Network
-from changeover.problem.arrays import NEVER, Ints
+from changeover.runtime.jit import kernel, signed, subkernel, unsigned
 
 CURRENT, BEST = range(2)
 _LONGEST_CHAIN = 30

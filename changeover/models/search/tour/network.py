@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from changeover.problem.arrays import FORBIDDEN, Arcs, Arrays, Ints, arc_lists
+from changeover.core.arrays import FORBIDDEN, Arcs, Arrays, Ints, arc_lists
 
 # The cost of a transition that no schedule has.
 _WALL = 2**46

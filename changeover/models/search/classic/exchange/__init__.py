@@ -7,8 +7,8 @@ along its machines, and the timing of all that it affects.
 
 import numpy as np
 
-from changeover.models.run import Run
-from changeover.problem.arrays import WEIGHTED_COMPLETION, WEIGHTED_TARDINESS
+from changeover.core.arrays import WEIGHTED_COMPLETION, WEIGHTED_TARDINESS
+from changeover.runtime.run import Run
 
 OBJECTIVES = (WEIGHTED_TARDINESS, WEIGHTED_COMPLETION)
 _MOST_ARCS_A_JOB = 4

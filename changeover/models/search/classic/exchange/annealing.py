@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from changeover.models.jit import kernel, subkernel
+from changeover.core.arrays import NEVER
 from changeover.models.search.classic.exchange.drawing import (
     draw_piece,
     draw_window,
@@ -14,7 +14,7 @@ from changeover.models.search.classic.exchange.state import BARRED, Board, Choic
 from changeover.models.search.classic.exchange.timing import exchange, settle, take_up
 from changeover.models.search.classic.state import Problem
 from changeover.models.search.draws import below, uniform
-from changeover.problem.arrays import NEVER
+from changeover.runtime.jit import kernel, subkernel
 
 # So that a step takes about as long as one of ruin and recreate.
 _DRAWS_A_STEP = 10

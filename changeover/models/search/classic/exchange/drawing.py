@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from changeover.models.jit import subkernel
+from changeover.core.arrays import NEVER
 from changeover.models.search.classic.exchange.state import (
     BARRED,
     LONGEST_PARTNER,
@@ -16,7 +16,7 @@ from changeover.models.search.classic.exchange.state import (
 )
 from changeover.models.search.classic.state import Problem
 from changeover.models.search.draws import below, uniform
-from changeover.problem.arrays import NEVER
+from changeover.runtime.jit import subkernel
 
 _LONGEST_PIECE = 12
 _KIN_WINDOW = 6

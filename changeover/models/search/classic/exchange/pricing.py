@@ -6,9 +6,9 @@ the pressure is a lower bound, which holds but for what arcs carry to other mach
 
 from typing import NamedTuple
 
-from changeover.models.jit import subkernel
 from changeover.models.search.classic.exchange.state import Board, Choices, Piece, job_at, setup_after, signed
 from changeover.models.search.classic.state import WALL, Problem
+from changeover.runtime.jit import subkernel
 
 _WALL_COST = 2**58
 

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from changeover.models.jit import subkernel
+from changeover.core.arrays import FORBIDDEN, Ints
 from changeover.models.search.classic.state import Indices, Problem
 from changeover.models.search.draws import Random, new_random
-from changeover.problem.arrays import FORBIDDEN, Ints
+from changeover.runtime.jit import subkernel
 
 # The duration on a machine that may not run the job: no sum of real ones comes near it.
 BARRED = 2**50

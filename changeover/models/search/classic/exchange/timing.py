@@ -6,9 +6,9 @@ cycle this ends with the exact times, whatever they were before. So a move is un
 
 import numpy as np
 
-from changeover.models.jit import subkernel
 from changeover.models.search.classic.exchange.state import Board, Choices, Piece, job_at, setup_after, signed
 from changeover.models.search.classic.state import Indices, Problem
+from changeover.runtime.jit import subkernel
 
 
 @subkernel

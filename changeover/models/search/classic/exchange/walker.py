@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from changeover.models.run import Run
+from changeover.core.arrays import NEVER, Ints, Sequences
 from changeover.models.search.classic.exchange.annealing import anneal
 from changeover.models.search.classic.exchange.state import Choices, new_board, new_choices
 from changeover.models.search.classic.state import Floats, Indices, Problem
 from changeover.models.search.classic.walker import Value, Walker, Work
-from changeover.problem.arrays import NEVER, Ints, Sequences
+from changeover.runtime.run import Run
 
 # A cycle can use this many steps times the jobs squared.
 _PATIENCE = 15

@@ -1,0 +1,1 @@
+"""What the rules mean: the compiled model, time windows and the schedule generator."""

@@ -1,0 +1,159 @@
+"""From a method's answer to a timed schedule and its value."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from changeover.core.arrays import (
+    FORBIDDEN,
+    MAKESPAN,
+    NEVER,
+    Arrays,
+    Sequences,
+    arc_lists,
+    setup_between,
+)
+from changeover.core.plant import NONE, Plant
+from changeover.problem.instance import Instance
+from changeover.problem.objectives import TERMS, Outcome
+from changeover.problem.schedule import Schedule, ScheduledJob
+
+
+class Timing(NamedTuple):
+    """Sequences with their times. The lists have an entry per job."""
+
+    sequences: Sequences
+    start: list[int]
+    end: list[int]
+    setup: list[int]  # the working time of the setup before it
+    setup_start: list[int]  # both are its start where the setup has no length
+    setup_end: list[int]
+    levels: tuple[int, ...]
+    makespan: int
+    overrun: int = 0  # by how much the jobs miss their deadlines, in all
+
+    @property
+    def objective(self) -> int:
+        return self.levels[0]
+
+
+def covers_all(arrays: Arrays, sequences: Sequences) -> bool:
+    return sorted(job for sequence in sequences for job in sequence) == list(range(len(arrays.release)))
+
+
+def time_sequences(arrays: Arrays, sequences: Sequences) -> Timing | None:
+    """The earliest times under format 1. None if the sequences miss or repeat a job, or break a rule."""
+    count = len(arrays.release)
+    if not covers_all(arrays, sequences):
+        return None
+    start, duration, setup = arrays.release.tolist(), [0] * count, [0] * count
+    arcs = arc_lists(arrays.after)
+    waiting = (arrays.before.first[1:] - arrays.before.first[:-1]).tolist()
+    for machine, sequence in enumerate(sequences):
+        previous = -1
+        for job in sequence:
+            duration[job] = arrays.duration.item(job, machine)
+            setup[job] = setup_between(arrays, machine, previous, job)
+            if FORBIDDEN in (duration[job], setup[job]):
+                return None
+            if previous < 0:
+                start[job] = max(start[job], setup[job])
+            else:
+                arcs[previous].append((job, setup[job], 1))
+                waiting[job] += 1
+            previous = job
+
+    timed = [job for job in range(count) if not waiting[job]]
+    for job in timed:
+        for later, lag, from_end in arcs[job]:
+            start[later] = max(start[later], start[job] + from_end * duration[job] + lag)
+            waiting[later] -= 1
+            if not waiting[later]:
+                timed.append(later)
+    if len(timed) < count:
+        return None
+
+    end = [time + length for time, length in zip(start, duration, strict=True)]
+    outcome = Outcome(end, arrays.tail.tolist(), arrays.due.tolist(), arrays.weight.tolist(), setup, ())
+    terms = list(TERMS.values())
+    setup_start = [time - length for time, length in zip(start, setup, strict=True)]
+    value, makespan = terms[arrays.objective].value(outcome), terms[MAKESPAN].value(outcome)
+    return Timing(sequences, start, end, setup, setup_start, start, (value,), makespan)
+
+
+def measure(
+    arrays: Arrays,
+    plant: Plant,
+    sequences: Sequences,
+    start: Sequence[int],
+    setup_start: Sequence[int] | None,
+) -> Timing | None:
+    """The ends and the value that follow from given starts, which are taken on trust.
+
+    A setup that needs no crew and meets no closed time is put right before its job, as is every setup
+    without `setup_start`. None if a job is missing, or stands where it may not run.
+    """
+    if not covers_all(arrays, sequences):
+        return None
+    start, past = [int(time) for time in start], plant.past
+    end, setup_from, setup_to = start.copy(), start.copy(), start.copy()
+    setup, cost, changed, pausable = [0] * len(start), [0] * len(start), 0, plant.pausable.tolist()
+    for machine, sequence in enumerate(sequences):
+        hours = plant.hours[plant.setup_hours.item(machine)]
+        is_free = hours.always_open and not plant.crews[machine]
+        for previous, job in pairwise([-1, *sequence]):
+            duration, setup[job] = (
+                arrays.duration.item(job, machine),
+                setup_between(arrays, machine, previous, job),
+            )
+            if FORBIDDEN in (duration, setup[job]):
+                return None
+            end[job] = plant.hours_of(job, machine).place(start[job], duration, pausable[job])[1]
+            if setup[job]:
+                begin = start[job] - setup[job]
+                if setup_start is not None and (
+                    not is_free or (past is not None and setup_start[job] < past.free[machine])
+                ):
+                    begin = int(setup_start[job])
+                setup_from[job], setup_to[job] = hours.place(begin, setup[job], plant.pausable_setups)
+            if plant.costs is not None:
+                cost[job] = setup_between(plant.costs, machine, previous, job)
+            if past is not None and past.machine[job] != NONE:
+                changed += (past.machine.item(job), past.start.item(job)) != (machine, start[job])
+    if max(end) >= NEVER:
+        return None
+    outcome = Outcome(end, arrays.tail.tolist(), arrays.due.tolist(), arrays.weight.tolist(), setup, cost)
+    values = [*(term.value(outcome) for term in TERMS.values()), changed]
+    values[MAKESPAN] = max(values[MAKESPAN], 0 if past is None else past.makespan)
+    levels = tuple(
+        sum(w * value for w, value in zip(row, values, strict=True)) for row in plant.levels.tolist()
+    )
+    overrun = int(np.maximum(np.array(end) - plant.deadline, 0).sum())
+    return Timing(sequences, start, end, setup, setup_from, setup_to, levels, values[MAKESPAN], overrun)
+
+
+def to_schedule(instance: Instance, timing: Timing) -> Schedule:
+    return Schedule(
+        [
+            ScheduledJob(
+                job=instance.jobs[job].id,
+                machine=name,
+                start=timing.start[job],
+                end=timing.end[job],
+                setup_start=timing.setup_start[job],
+                setup_end=timing.setup_end[job],
+                family=instance.jobs[job].family,
+            )
+            for name, sequence in zip(instance.machine_names, timing.sequences, strict=True)
+            for job in sequence
+        ]
+    )
+
+
+def to_sequences(instance: Instance, schedule: Schedule) -> Sequences:
+    """A schedule's sequences as indices. Jobs and machines that the instance lacks are left out."""
+    index = {job.id: position for position, job in enumerate(instance.jobs)}
+    named = schedule.sequences
+    return [[index[job] for job in named.get(name, []) if job in index] for name in instance.machine_names]

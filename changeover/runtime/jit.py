@@ -1,0 +1,60 @@
+"""The decorators for Numba kernels."""
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+
+from changeover.runtime.kernel_cache import keep_on_disk
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for use in kernels. Numba indexes with an unsigned number without a test for negative values.
+signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint32)
+
+_log = logging.getLogger("changeover")
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, cached and without the GIL. Python code may call it.
+
+    A kernel allocates nothing: its caller passes every array. That lets Numba skip reference
+    counting, which otherwise dominates short functions that take tuples of arrays.
+    """
+    compiled = _compile(function)
+    keep_on_disk(compiled)
+    return cast(Function, compiled)
+
+
+def subkernel(function: Function) -> Function:
+    """A kernel that only other kernels call. It compiles faster, and is cached inside its callers."""
+    return cast(Function, _compile(function, no_cpython_wrapper=True, forceinline=True))
+
+
+def _compile(function: Callable[..., Any], **options: bool) -> Any:
+    return numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)(function)
+
+
+class _Announcer(event.Listener):
+    def __init__(self) -> None:
+        self.compiled = False
+
+    def on_start(self, _: event.Event) -> None:
+        if not self.compiled:
+            _log.warning("Compiling kernels. This happens once, and does not count toward the time limit.")
+        self.compiled = True
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+def load_kernels(prepare: Callable[[], None]) -> bool:
+    """Call `prepare`, which runs kernels on a toy input. Announce, and tell, if any had to be compiled."""
+    announcer = _Announcer()
+    with event.install_listener("numba:compile", announcer):
+        prepare()
+    return announcer.compiled

@@ -1,0 +1,109 @@
+"""From rules that cannot all hold to as few as possible, by leaving some out and asking again."""
+
+import time
+from dataclasses import replace
+from typing import NamedTuple
+
+from changeover.modelling.windows import earliest_times
+from changeover.models import cpsat
+from changeover.models.listing.method import first_schedule
+from changeover.problem.result import Conflict
+from changeover.runtime.run import Run
+from changeover.solver.conflicts.chains import hopeless_job, unreachable_job
+from changeover.solver.conflicts.overloads import overload
+from changeover.solver.conflicts.suspects import (
+    HARD_TIMES,
+    Cause,
+    Suspect,
+    hard_times,
+    other_rules,
+    to_conflict,
+    without,
+)
+
+# Up to this many jobs times rules, a list schedule for each rule that is left out takes a moment.
+_MOST_TO_SHRINK_AT_ONCE = 1000
+# One question may take this share of the time that is left, or a hard one would be the last.
+_SHARE_OF_A_QUESTION = 0.25
+
+
+class Finding(NamedTuple):
+    conflict: list[Conflict]
+    minimal: bool  # it is proved that without any one of the rules, the rest can hold
+
+
+def obvious(run: Run) -> Finding | None:
+    """A proof that there is no schedule, in time nearly linear in the input and with no solver."""
+    if run.best is not None or (cause := _cause(run)) is None:
+        return None
+    if len(cause.suspects) * len(run.instance.jobs) > _MOST_TO_SHRINK_AT_ONCE:
+        return Finding(to_conflict(run.instance, cause), False)
+    return _Inquiry(run, None).shrink(cause)
+
+
+def shrink(run: Run, seconds: float) -> Finding:
+    """For a run that is proved infeasible. With no time, it names every rule that may be at fault."""
+    inquiry, instance = _Inquiry(run, time.perf_counter() + seconds), run.instance
+    return inquiry.shrink(_cause(run) or Cause(hard_times(instance) or other_rules(instance), ""))
+
+
+def _cause(run: Run) -> Cause | None:
+    times = earliest_times(run.arrays, run.plant)
+    return hopeless_job(run, times) or overload(run, times) or unreachable_job(run)
+
+
+class _Inquiry:
+    """Deadlines and pins are blamed with all other rules given. The others are blamed with none given."""
+
+    def __init__(self, run: Run, deadline: float | None) -> None:
+        """Without a deadline, no solver is asked."""
+        self._run, self._deadline = run, deadline
+        self._hard, self._others = hard_times(run.instance), other_rules(run.instance)
+
+    def shrink(self, cause: Cause) -> Finding:
+        cause, minimal = self._least(cause)
+        if not cause.suspects:
+            # There is no schedule even without deadlines and pins.
+            cause, minimal = self._least(_cause(self._relaxed([], self._hard)) or Cause(self._others, ""))
+        return Finding(to_conflict(self._run.instance, cause), minimal)
+
+    def _least(self, cause: Cause) -> tuple[Cause, bool]:
+        """Leave out ever shorter stretches of the suspects. One that is needed now is needed among fewer."""
+        is_hard = all(suspect.rule in HARD_TIMES for suspect in cause.suspects)
+        open_to_doubt = self._hard if is_hard else self._hard + self._others
+        needed: set[Suspect] = set()
+        size = len(cause.suspects)
+        while size and not self._is_over():
+            stretches = [cause.suspects[at : at + size] for at in range(0, len(cause.suspects), size)]
+            for stretch in stretches:
+                left_out = set(stretch) & set(cause.suspects)
+                if not left_out or left_out & needed or self._is_over():
+                    continue
+                rest = [suspect for suspect in cause.suspects if suspect not in left_out]
+                answer = self._ask(rest, open_to_doubt)
+                if isinstance(answer, Cause):
+                    cause = answer
+                elif answer and len(left_out) == 1:
+                    needed |= left_out
+            size = 0 if size == 1 else (min(size, len(cause.suspects)) + 1) // 2
+        return cause, needed >= set(cause.suspects)
+
+    def _ask(self, kept: list[Suspect], open_to_doubt: list[Suspect]) -> Cause | bool:
+        """Why these rules cannot hold; or True if they can, and False if that stays open."""
+        trial = self._relaxed(kept, open_to_doubt)
+        if cause := _cause(trial):
+            # One that blames other rules shows that no deadline or pin is at fault.
+            return cause if set(cause.suspects) <= set(kept) else Cause([], "")
+        first_schedule(trial)
+        if trial.best is None and self._deadline is not None:
+            seconds = _SHARE_OF_A_QUESTION * (self._deadline - time.perf_counter())
+            cpsat.decide(trial, seconds, lambda: self._run.stopped)
+        return Cause(kept, "") if trial.infeasible else trial.best is not None
+
+    def _relaxed(self, kept: list[Suspect], open_to_doubt: list[Suspect]) -> Run:
+        run = self._run
+        instance = without(run.instance, set(open_to_doubt) - set(kept))
+        return Run(instance, replace(run.options, time_limit=run.remaining), past=run.plant.past)
+
+    def _is_over(self) -> bool:
+        return self._deadline is not None and (self._run.stopped or time.perf_counter() > self._deadline)
