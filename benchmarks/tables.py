@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import changeover
-from changeover.formats.tables.writer import write_sheets
+from changeover.formats.tables.writing.writer import write_sheets
 
 START = datetime(2027, 1, 11, 6)
 LINES = [f"Line {number}" for number in range(1, 31)]

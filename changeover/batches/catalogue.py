@@ -14,7 +14,7 @@ from changeover.batches.reading import TABLE_FOLDER, Reading, bundle, to_reading
 from changeover.batches.store import is_output_folder
 from changeover.batches.task import Input, content_hash
 from changeover.formats.files import read_bytes
-from changeover.formats.tables.cells import clean
+from changeover.formats.tables.cells.grid import clean
 from changeover.problem.errors import InputError
 
 _log = logging.getLogger("changeover")

@@ -5,10 +5,10 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from changeover.formats.tables import numbers
-from changeover.formats.tables.cells import Cell, Findings, key
-from changeover.formats.tables.columns import Table, find_table, headings
-from changeover.formats.tables.sheets import read_sheets
+from changeover.formats.tables.cells import numbers
+from changeover.formats.tables.cells.columns import Table, find_table, headings
+from changeover.formats.tables.cells.grid import Cell, Findings, key
+from changeover.formats.tables.sources.sheets import read_sheets
 from changeover.problem.errors import InputError, suggest
 from changeover.problem.objectives import text_of
 

@@ -91,7 +91,7 @@ class Source:
     @property
     def paths(self) -> list[Path]:
         """Every file that may be read, so that no output replaces one."""
-        from changeover.formats.tables.sheets import files_in
+        from changeover.formats.tables.sources.sheets import files_in
 
         paths = [
             Path(path) for path in (self.file, self.setups, self.machines, self.mapping) if path is not None

@@ -85,8 +85,8 @@ def explain(
 
 
 def _now(text: str, scale: "TimeScale", date_order: str | None) -> int | datetime:
-    from changeover.formats.tables import dates
-    from changeover.formats.tables.numbers import unit_named
+    from changeover.formats.tables.cells import dates
+    from changeover.formats.tables.cells.numbers import unit_named
     from changeover.problem.errors import InputError
 
     if (match := _LENGTH.fullmatch(text)) and (not match[2] or unit_named(match[2])):
@@ -102,7 +102,7 @@ def _now(text: str, scale: "TimeScale", date_order: str | None) -> int | datetim
 
 def _length(option: str, text: str, scale: "TimeScale") -> int:
     """In ticks, rounded up. A bare number is in the instance's unit."""
-    from changeover.formats.tables.numbers import convert, unit_named
+    from changeover.formats.tables.cells.numbers import convert, unit_named
     from changeover.problem.errors import InputError
 
     if clock := re.fullmatch(r"(\d{1,9}):([0-5]\d)", text):

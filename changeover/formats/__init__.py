@@ -19,9 +19,9 @@ from changeover.formats.options import (
     statuses_from,
     unit_from,
 )
-from changeover.formats.tables import delimited, frames, workbook
-from changeover.formats.tables.cells import Sheet
-from changeover.formats.tables.sheets import read_folder
+from changeover.formats.tables.cells.grid import Sheet
+from changeover.formats.tables.sources import delimited, frames, workbook
+from changeover.formats.tables.sources.sheets import read_folder
 from changeover.formats.text import glimpse, is_binary
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
@@ -149,7 +149,7 @@ def write(instance: Instance, path: str | Path) -> None:
     if path.suffix.lower() == ".json":
         write_atomically(path, instance_json.dumps(instance))
     else:
-        from changeover.formats.tables import writer
+        from changeover.formats.tables.writing import writer
 
         writer.write(instance, path)
 
@@ -171,7 +171,7 @@ def looks_like_instance(path: str | Path) -> bool:
 
 
 def _holds_jobs(path: Path, opening: str | None) -> bool:
-    from changeover.formats.tables.book import job_tables
+    from changeover.formats.tables.declarations.book import job_tables
 
     try:
         if opening is None:

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from pathlib import Path
 
-from changeover.formats.tables.cells import Sheet, key
+from changeover.formats.tables.cells.dates import DATE_ORDERS, as_datetime, parse_moment
+from changeover.formats.tables.cells.grid import Sheet, key
+from changeover.formats.tables.cells.numbers import DECIMAL_MARKS, unit_named
 from changeover.formats.tables.choices import Choices
-from changeover.formats.tables.dates import DATE_ORDERS, as_datetime, parse_moment
-from changeover.formats.tables.numbers import DECIMAL_MARKS, unit_named
-from changeover.formats.tables.statuses import MEANINGS
+from changeover.formats.tables.declarations.statuses import MEANINGS
 from changeover.problem.errors import InputError, require_choice, suggest
 from changeover.problem.limits import size_problem
 from changeover.problem.objectives import Stated, parse
@@ -87,8 +87,8 @@ def statuses_from(given: Mapping[str, str] | Sequence[str] | None) -> dict[str, 
 def columns_from(given: Mapping[str, str] | Sequence[str] | None) -> dict[str, str]:
     if not (columns := _pairs_from("--column", "FIELD=HEADING", given)):
         return {}
-    from changeover.formats.tables.columns import field_named
-    from changeover.formats.tables.declared import KINDS
+    from changeover.formats.tables.cells.columns import field_named
+    from changeover.formats.tables.declarations.declared import KINDS
 
     for name in columns:
         if not any(field_named(name, kind.fields) for kind in KINDS.values()):
@@ -104,7 +104,7 @@ def columns_from(given: Mapping[str, str] | Sequence[str] | None) -> dict[str, s
 def sheets_from(given: Mapping[str, str] | Sequence[str] | None) -> dict[str, str]:
     if not (sheets := _pairs_from("--sheet", "NAME=KIND", given)):
         return {}
-    from changeover.formats.tables.declared import KINDS
+    from changeover.formats.tables.declarations.declared import KINDS
 
     kinds = {name: kind.name for kind in KINDS.values() for name in kind.names} | {
         name: name for name in KINDS

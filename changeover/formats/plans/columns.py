@@ -1,8 +1,8 @@
 """The columns of a plan in a table, and the sheet that holds them."""
 
-from changeover.formats.tables.cells import Sheet, key
-from changeover.formats.tables.columns import Table, find_table, headings, match_header
-from changeover.formats.tables.headings import JOB, MACHINE
+from changeover.formats.tables.cells.columns import Table, find_table, headings, match_header
+from changeover.formats.tables.cells.grid import Sheet, key
+from changeover.formats.tables.declarations.headings import JOB, MACHINE
 from changeover.problem.errors import InputError
 
 TIMES = ("start", "end", "setup_start", "setup_end")

@@ -10,7 +10,7 @@ from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
 from changeover.formats import json_text
 from changeover.formats.plans.rows import Frozen, Row, Statement, to_ticks
-from changeover.formats.tables.numbers import Exact
+from changeover.formats.tables.cells.numbers import Exact
 from changeover.problem.errors import InputError, explain
 from changeover.problem.fields import Name
 from changeover.problem.instance import FORMAT_VERSION, Instance

@@ -8,9 +8,9 @@ from changeover.formats.plans.names import Names
 from changeover.formats.plans.rows import Frozen, Row, Statement
 from changeover.formats.plans.summary import Summary
 from changeover.formats.plans.times import Times
-from changeover.formats.tables.cells import YES, Findings, Sheet, key
-from changeover.formats.tables.columns import Table
-from changeover.formats.tables.numbers import Exact
+from changeover.formats.tables.cells.columns import Table
+from changeover.formats.tables.cells.grid import YES, Findings, Sheet, key
+from changeover.formats.tables.cells.numbers import Exact
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
 

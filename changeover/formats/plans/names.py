@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 
-from changeover.formats.tables.cells import Cell, clean
-from changeover.formats.tables.names import compact
+from changeover.formats.tables.cells.grid import Cell, clean
+from changeover.formats.tables.cells.names import compact
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 _NUMBER = re.compile(r"[+-]?\d{1,30}([.,]\d{1,30})?(e[+-]?\d{1,3})?", re.ASCII | re.IGNORECASE)

@@ -13,9 +13,9 @@ from changeover.formats.plans import from_json, from_table
 from changeover.formats.plans.rows import Frozen, Row, Statement, division_needed, with_finer_ticks
 from changeover.formats.plans.summary import Summary
 from changeover.formats.plans.times import ticks_between
-from changeover.formats.tables import delimited, workbook
-from changeover.formats.tables.cells import Sheet, some
-from changeover.formats.tables.numbers import Exact
+from changeover.formats.tables.cells.grid import Sheet, some
+from changeover.formats.tables.cells.numbers import Exact
+from changeover.formats.tables.sources import delimited, workbook
 from changeover.formats.text import decode
 from changeover.problem.checker import Verdict, Violation, check
 from changeover.problem.errors import InputError, explain

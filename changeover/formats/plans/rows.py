@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from changeover.formats.tables.numbers import Exact, convert
+from changeover.formats.tables.cells.numbers import Exact, convert
 from changeover.problem.errors import InputError, explain
 from changeover.problem.instance import Instance
 from changeover.problem.timescale import TimeScale

@@ -9,9 +9,9 @@ from pydantic import TypeAdapter, ValidationError
 
 from changeover.formats.plans.columns import REPEATED, find_plan
 from changeover.formats.plans.times import from_day_number
-from changeover.formats.tables import dates, numbers
-from changeover.formats.tables.cells import Cell, Findings, Sheet, key
-from changeover.formats.tables.columns import Table, split_unit
+from changeover.formats.tables.cells import dates, numbers
+from changeover.formats.tables.cells.columns import Table, split_unit
+from changeover.formats.tables.cells.grid import Cell, Findings, Sheet, key
 from changeover.problem import objectives
 from changeover.problem.errors import InputError
 from changeover.problem.instance import FORMAT_VERSION

@@ -5,9 +5,9 @@ from datetime import date, datetime, timedelta
 from fractions import Fraction
 
 from changeover.formats.plans.rows import to_ticks
-from changeover.formats.tables import dates, numbers
-from changeover.formats.tables.cells import Cell
-from changeover.formats.tables.numbers import Exact
+from changeover.formats.tables.cells import dates, numbers
+from changeover.formats.tables.cells.grid import Cell
+from changeover.formats.tables.cells.numbers import Exact
 from changeover.problem.timescale import TimeScale
 
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)

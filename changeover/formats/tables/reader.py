@@ -10,40 +10,41 @@ from typing import Any
 from pydantic import ValidationError
 
 from changeover.formats.options import Options
-from changeover.formats.tables import declared, resources
 from changeover.formats.tables.account import Account, Reading
-from changeover.formats.tables.book import Book
-from changeover.formats.tables.calendars import Calendars
-from changeover.formats.tables.cells import Findings, Sheet
-from changeover.formats.tables.centres import read_centres
-from changeover.formats.tables.changeovers import Changeovers
-from changeover.formats.tables.clues import Clues
-from changeover.formats.tables.durations import (
+from changeover.formats.tables.calendars.open_time import Calendars
+from changeover.formats.tables.cells.grid import Findings, Sheet
+from changeover.formats.tables.cells.names import Names
+from changeover.formats.tables.cells.times import Times
+from changeover.formats.tables.declarations import declared
+from changeover.formats.tables.declarations.book import Book
+from changeover.formats.tables.declarations.settings import Settings
+from changeover.formats.tables.guard.clues import Clues
+from changeover.formats.tables.guard.unread import carried_columns, report_unread, traits_of
+from changeover.formats.tables.orders import resources
+from changeover.formats.tables.orders.centres import read_centres
+from changeover.formats.tables.orders.durations import (
     Durations,
     MachineColumns,
     refuse_doubtful_duration,
     refuse_split_duration,
 )
-from changeover.formats.tables.jobs import JobFields, Row, share_out, start_order
-from changeover.formats.tables.machines import (
+from changeover.formats.tables.orders.jobs import JobFields, Row, share_out, start_order
+from changeover.formats.tables.orders.machines import (
     Machines,
     infer_machines,
     read_machines,
     with_centres,
     with_count,
 )
-from changeover.formats.tables.names import Names
-from changeover.formats.tables.offers import Offers
-from changeover.formats.tables.orders import Orders
-from changeover.formats.tables.paces import Paces
-from changeover.formats.tables.pairs import ProductSheets
-from changeover.formats.tables.precedences import Precedences
-from changeover.formats.tables.records import labels_in, names_of
-from changeover.formats.tables.settings import Settings
-from changeover.formats.tables.setup_sheets import SetupSheets
-from changeover.formats.tables.sheets import read_sheets
-from changeover.formats.tables.times import Times
-from changeover.formats.tables.unread import carried_columns, report_unread, traits_of
+from changeover.formats.tables.orders.offers import Offers
+from changeover.formats.tables.orders.order_book import Orders
+from changeover.formats.tables.orders.paces import Paces
+from changeover.formats.tables.orders.pairs import ProductSheets
+from changeover.formats.tables.orders.precedences import Precedences
+from changeover.formats.tables.orders.records import labels_in, names_of
+from changeover.formats.tables.setups.changeovers import Changeovers
+from changeover.formats.tables.setups.setup_sheets import SetupSheets
+from changeover.formats.tables.sources.sheets import read_sheets
 from changeover.problem.errors import InputError, explain
 from changeover.problem.instance import Instance
 from changeover.problem.limits import size_problem

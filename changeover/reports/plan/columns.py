@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
 from changeover.formats.plans.columns import is_plan_heading
-from changeover.formats.tables.cells import key
+from changeover.formats.tables.cells.grid import key
 from changeover.reports.plan import findings, summary
 from changeover.reports.plan.lanes import Bar
 from changeover.reports.plan.timeline import Timeline

@@ -5,11 +5,11 @@ import zipfile
 import pytest
 
 from changeover import InputError, read, solve
-from changeover.formats.tables import template
-from changeover.formats.tables.cells import Sheet
-from changeover.formats.tables.columns import match_header
-from changeover.formats.tables.declared import KINDS
-from changeover.formats.tables.sheets import read_sheets
+from changeover.formats.tables.cells.columns import match_header
+from changeover.formats.tables.cells.grid import Sheet
+from changeover.formats.tables.declarations.declared import KINDS
+from changeover.formats.tables.sources.sheets import read_sheets
+from changeover.formats.tables.writing import template
 from tests.support import ROOT
 
 

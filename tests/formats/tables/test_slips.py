@@ -6,8 +6,8 @@ from contextlib import suppress
 from changeover import InputError
 from changeover.formats.options import Options
 from changeover.formats.tables import reader
-from changeover.formats.tables.cells import UNCALCULATED, Sheet
-from changeover.formats.tables.declared import KINDS
+from changeover.formats.tables.cells.grid import UNCALCULATED, Sheet
+from changeover.formats.tables.declarations.declared import KINDS
 from tests.formats.sheets import rows_of
 from tests.support import ROOT
 

@@ -6,8 +6,8 @@ from datetime import date, datetime, time, timedelta
 import pytest
 
 from changeover import InputError, read, solve
-from changeover.formats.tables import stored
-from changeover.formats.tables.sheets import read_sheets
+from changeover.formats.tables.sources import stored
+from changeover.formats.tables.sources.sheets import read_sheets
 from tests.formats.sheets import in_units, read_csv, saved, workbook
 
 JOBS = "job,duration,due,note\nA,1\nB,1\n"

@@ -4,7 +4,7 @@ import zipfile
 import pytest
 
 from changeover import InputError, read
-from changeover.formats.tables import archive
+from changeover.formats.tables.sources import archive
 from tests.formats.sheets import JOBS, MATRIX, saved, workbook
 
 

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from changeover import InputError, Instance, TimeScale, read, write
-from changeover.formats.tables import writer
-from changeover.formats.tables.sheets import read_sheets
+from changeover.formats.tables.sources.sheets import read_sheets
+from changeover.formats.tables.writing import writer
 from tests.support import ROOT, instances, needs_shared, plants, small_cases
 
 DATA = Path(__file__).parent.parent / "data"

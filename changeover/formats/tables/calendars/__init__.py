@@ -1,0 +1,1 @@
+"""From shifts, overtime and downtime to calendars."""

@@ -1,0 +1,129 @@
+"""What people call the columns, as keys. `declared.py` gives each list to its field.
+
+Where a sheet has several headings of one list, the earliest wins. So add new ones at the end.
+"""
+
+from changeover.formats.tables.cells.columns import headings
+
+
+def _joined(firsts: list[str], seconds: str) -> list[str]:
+    return [first + second for first in firsts for second in headings(seconds)]
+
+
+MACHINE = headings("machine, line, resource, work center, work centre, workstation, station, maschine, linie")
+MACHINE += _joined([*MACHINE, "productionline"], "id, name, no")
+MACHINE += headings(
+    "production line, machines, lines, resources, machine code, line code, machine number, press, equipment,"
+    "assigned machine, assigned line, arbeitsplatz, anlage, máquina, macchina, línea, ligne"
+)
+CENTRE = _joined(headings("work centre, work center, machine group, resource group"), ", id, no, name, code")
+CENTRE += headings("machine type, line type, line group, workstation type, maschinengruppe")
+
+RUN_TIME = headings(
+    "duration, durations, processing time, process time, proc time, run time, production time, machine time,"
+    "job duration, job time, work time, processing, dauer, bearbeitungszeit, duree, duracion, run hours"
+)
+RUN_TIME += _joined(
+    headings("planned, estimated, est, standard, std, total, machine, production, operation"),
+    "duration, run time, processing time, time, hours, hrs, minutes",
+)
+_MORE_RUN_TIMES = headings(
+    "processing times, run times, process times, expected duration, laufzeit, run, durata"
+)
+DURATION = RUN_TIME + headings("time, length, hours, hrs, minutes, mins, min, seconds, days, p, pj")
+DURATION += _MORE_RUN_TIMES
+RUN_TIME += _MORE_RUN_TIMES
+
+FAMILY = headings(
+    "family, product family, setup family, changeover family, family id, setup group, product group,"
+    "setup class, familie, product, product type, product code, product id, product name, produkt, group,"
+    "category, type, sku, recipe, article, artikel, material, item, colour, color, item code, item no,"
+    "item number, part, part no, part number, article no, material no, material number, grade, flavour,"
+    "flavor, formula, tool, mould, mold, families, changeover group, rüstgruppe, produktfamilie, familia, "
+    "famille"
+)
+PRODUCT = _joined(headings("product, sku, item, article, material, part"), ", code, id, no, number, name")
+PRODUCT += headings(
+    "produkt, artikel, artikelnummer, artikelnr, materialnummer, producto, artículo, produit, prodotto, "
+    "produto,"
+    "item to manufacture, production item, source no, recipe"
+)
+# What a product sheet or a changeover table may go by.
+LABEL = list(
+    dict.fromkeys(
+        FAMILY
+        + PRODUCT
+        + headings("size, format, allergen, item group, material group, farbe, part family, item family")
+    )
+)
+
+_ORDER = headings("job, order, work order, production order, manufacturing order, shop order, task, auftrag")
+ORDER = _joined(_ORDER, "id, , no, nr, number, num, name")
+JOB = [
+    *ORDER,
+    *headings("jobs, orders, id, auftragsnummer"),
+    *_joined(headings("wo, mo, po, batch, lot, sales order, customer order"), ", id, no, nr, number"),
+    *headings("name, activity, prod order no, prod order, process order, planned order, fertigungsauftrag"),
+    *headings(
+        "auftragsnr, orden, pedido, ordre, commande, ordine, ordem, order ref, order code, reference, no"
+    ),
+]
+QUANTITY = _joined(headings("remaining, open, outstanding, rem"), "quantity, qty")
+QUANTITY += _joined(
+    headings(", order, ordered, planned, target, total, required, production"), "quantity, qty"
+)
+QUANTITY += _joined(
+    headings("quantity, qty"), "to produce, to manufacture, ordered, required, planned, target"
+)
+QUANTITY += headings(
+    "quantities, product qty, demand, menge, auftragsmenge, sollmenge, stückzahl, cantidad, quantité, "
+    "quantità,"
+    "quantidade, order size, volume, measure, amount"
+)
+RATE = headings("rate, run rate, production rate, speed, line speed, throughput, leistung")
+RELEASE = headings(
+    "release, release date, release time, released, ready, ready date, ready time, earliest start,"
+    "earliest start date, earliest, not before, available, available from, arrival, arrival time,"
+    "available date, material available, material date, material ready, freigabe, rj, release dates,"
+    "release times, releases, ready times, start not before, start no earlier than, frühester start,"
+    "ready at, available at"
+)
+DUE = headings(
+    "due, due date, due time, due by, due at, deadline, delivery date, need by, required by, date due,"
+    "promised date, promise date, ship date, due dt, customer due date, required date, req date,"
+    "requested date, need date, need by date, finish by, ship by, deliver by, latest finish,"
+    "liefertermin, termin, fällig, dj, due dates, deadlines, delivery dates, expected delivery date,"
+    "requested delivery date, due datetime, date deadline, lieferdatum, fälligkeit, fecha de entrega,"
+    "fecha entrega, date de livraison, échéance, data di consegna, data de entrega"
+)
+PRIORITY = headings("priority, prio, importance, penalty, tardiness weight")
+WEIGHT = ["weight", *PRIORITY, *headings("gewicht, priorität, wj, weights, priorities, prioridad, priorité")]
+ALLOWED = headings(
+    "machines, allowed machines, eligible machines, machines allowed, allowed lines, eligible lines,"
+    "lines, resources, allowed, eligible, runs on, can run on, possible machines, possible lines, maschinen"
+)
+ALLOWED += MACHINE + headings("compatible machines, compatible lines, qualified lines, presses")
+TOOL = _joined(headings("tool, mould, mold, die, fixture, jig, werkzeug"), ", id, no, number, code, name")
+TOOL += headings(
+    "needs, tools, moulds, molds, tooling, required tool, tool required, required resources, crew, molde, "
+    "moule,"
+    "outil, stampo, cutting die"
+)
+
+SETUP = headings("setup, setups, changeover, changeovers, rüstzeit, rüstzeiten, cleaning, transition, c/o")
+SETUP_TIME = _joined(SETUP, "time, duration, ")
+CORNER = "from \\ to"
+
+
+def side(words: str) -> list[str]:
+    """`from`, `from product`, `product from` and their like."""
+    kinds, sides = ["", *LABEL, *_ORDER, "value", "setup"], headings(words)
+    return [side + kind for side in sides for kind in kinds] + [kind + sides[0] for kind in kinds[1:]]
+
+
+def edge(words: str) -> list[str]:
+    """`start`, `start time`, `shift start` and their like."""
+    ends = _joined(headings(words), ", datetime, date, time, at")
+    return ends + [
+        what + end for what in headings("shift, downtime, maintenance, down, break") for end in ends
+    ]

@@ -1,0 +1,270 @@
+"""Where each job may run, and for how long."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from changeover.formats.tables.cells import numbers
+from changeover.formats.tables.cells.columns import Table
+from changeover.formats.tables.cells.grid import YES, Cell, Findings, Value, key
+from changeover.formats.tables.cells.names import Names, items
+from changeover.formats.tables.cells.times import Amount, Series, Times
+from changeover.formats.tables.choices import ignore_option
+from changeover.formats.tables.declarations.book import lacking_columns
+from changeover.formats.tables.orders.machine_columns import (
+    MACHINE_LIKE,
+    flag_columns,
+    machine_columns,
+    marks_below,
+    release_lettered_machine,
+)
+from changeover.formats.tables.orders.machines import Machines, is_unrestricted
+from changeover.formats.tables.orders.offers import Offer, Offers, Timing
+from changeover.formats.tables.orders.paces import Paces, Speed
+from changeover.formats.tables.orders.pairs import TIMING
+from changeover.formats.tables.orders.records import Entry, Record
+
+Duration = Amount | dict[str, Amount]
+
+_NOT_HERE = frozenset({"x", "no", "forbidden"})
+_UNIT_HEADINGS = frozenset({"unit", "units", "uom", "timeunit", "durationunit", "unitofmeasure"})
+_RESTRICTIONS = ("machines", "work centre", "fixed machine")
+
+
+class MachineColumns:
+    """The columns of a job table that are named after machines: durations, or yes and no."""
+
+    def __init__(self, table: Table, machines: Names | None, findings: Findings) -> None:
+        self.table = table
+        release_lettered_machine(table)
+        self.timed = machine_columns(table, machines)
+        for cell, _ in self.timed:
+            table.take(cell, f"duration on {cell.name()}")
+        self.flags = flag_columns(table, machines)
+        for cell in self.flags:
+            table.take(cell, f"allowed on {cell.name()}")
+        marks = {mark for cell in self.flags for mark in marks_below(cell)}
+        # A cross is a no among ticks, and is otherwise used for both.
+        if "x" in marks and not marks & YES:
+            findings.problem(
+                self.flags[0], "an x may mean that a job can run here or that it cannot; write yes or no"
+            )
+        # Under the same heading as units of time, `kg` and `m` are measures of quantities.
+        for cell in table.unused() if "duration" in table.columns else []:
+            words = marks_below(cell) - {""} if key(cell.text) in _UNIT_HEADINGS else set()
+            if words - {"m"} and all(map(numbers.unit_named, words)):
+                table.columns["unit"] = cell.column
+
+    def mentions(self, records: Iterable[Record]) -> tuple[list[Cell], bool]:
+        """The cells that name a machine, and whether no job could run on any other."""
+        cells = [cell for cell, _ in self.timed] + self.flags
+        has_columns, is_complete = bool(cells), True
+        for record in records:
+            entry = record.get("fixed machine") or record.get("machines")
+            if entry is None or is_unrestricted(entry.cell):
+                is_complete &= has_columns
+                continue
+            for item in items(entry.cell):
+                words = item.replace("/", " ").replace(" or ", " ").split()
+                is_list = all(word.isdecimal() or MACHINE_LIKE.fullmatch(word) for word in words)
+                cells += [entry.cell._replace(value=part) for part in (words if is_list else [item])]
+        return cells, is_complete
+
+
+class Durations:
+    """Without `machines`, whose lack is reported elsewhere, the rest is still checked."""
+
+    def __init__(
+        self,
+        columns: MachineColumns,
+        machines: Machines | None,
+        offers: Offers,
+        paces: Paces,
+        times: Times,
+        findings: Findings,
+    ) -> None:
+        self._table, self._flags, self._machines = columns.table, columns.flags, machines
+        self._offers, self._paces, self._times, self._findings = offers, paces, times, findings
+        self._lists: dict[Value, list[str] | None] = {}
+        self._own: dict[str, tuple[int, Series]] = {}
+        table = self._table
+        # The first series that states a unit gives that of the results.
+        shared = times.column(table, "duration")
+        for cell, unit in columns.timed:
+            machine = findings.attempt(cell, machines.names.one if machines else Cell.name)
+            if machine in self._own:
+                findings.problem(cell, f"this is a second column of durations on {machine}")
+            elif machine is not None:
+                heading = table.sheet.cell(cell.row, cell.column).text
+                self._own[machine] = cell.column, times.series(heading, unit or shared.unit)
+
+    def of(self, record: Record) -> Duration:
+        if not record.alternatives:
+            return self._single(record)
+        merged: dict[str, Amount] = {}
+        for own in (record, *record.alternatives):
+            duration = self._single(own)
+            if not isinstance(duration, dict) or not merged.keys().isdisjoint(duration):
+                self._findings.problem(
+                    own.cell("operation"),
+                    f"'{record.id}' has several rows, so each needs machines of its own",
+                )
+                break
+            merged |= duration
+        return merged
+
+    def _single(self, record: Record) -> Duration:
+        allowed = self._allowed(record)
+        offered = self._offers.of(record)
+        if offered is not None:
+            if allowed and offered and offered.keys().isdisjoint(allowed):
+                cause = f"job '{record.id}' is allowed only where its product cannot run"
+                self._findings.problem(record.cell("machines"), cause)
+            if not (allowed := [name for name in allowed if name in offered] if allowed else list(offered)):
+                return {}
+        own = self._per_machine(record)
+        common, by_machine = self._sources(record, offered or {}, bool(own))
+        if common is not None and allowed is None and not own:
+            return self._worked_out(record, {"": common}).get("", {})
+        if common is None and not own:
+            found = {name: timing for name in allowed or by_machine if (timing := by_machine.get(name))}
+        else:
+            everywhere = self._machines.names.all if self._machines and common else own
+            found = {name: timing for name in allowed or everywhere if (timing := own.get(name, common))}
+        if not found and (self._machines or not common):
+            self._report_untimed(record)
+        elif allowed and len(found) < len(allowed) and not (own and offered):
+            lacking = ", ".join(name for name in allowed if name not in found)
+            self._findings.problem(record.cell("machines"), f"job '{record.id}' has no duration on {lacking}")
+        return self._worked_out(record, found)
+
+    def _sources(self, record: Record, offered: Offer, has_own: bool) -> tuple[Timing | None, Offer]:
+        """The row itself counts first, then its product's pairs, then the product or the machines."""
+        first = next(iter(record.rows))
+        common = self._timing(record, [first])
+        if has_own or any(offered.values()):
+            return common, offered
+        # The time of a whole order is not that of each step.
+        if common is None and first is self._table:
+            common = self._timing(record, record.rows)
+        if isinstance(common, Speed) and self._offers.speeds:
+            self._offers.refuse_two_speeds(common.entry)
+        return common, self._offers.speeds
+
+    def _report_untimed(self, record: Record) -> None:
+        if (self._findings.problems and any(map(record.get, TIMING[1:]))) or self._offers.has_failed:
+            return
+        cells = [cell for cell in map(record.cell, TIMING) if cell.column >= 0]
+        if cells or self._own or self._offers.speeds:
+            where = next((cell for cell in cells if cell.row >= 0), record.cell("job"))
+            self._findings.problem(
+                where, f"job '{record.id}' has no duration" + " on any machine" * bool(self._own)
+            )
+        else:
+            self._findings.problems[lacking_columns(self._table)] = None
+
+    def _timing(self, record: Record, tables: Iterable[Table]) -> Timing | None:
+        for table in tables:
+            for name in TIMING:
+                if name in table.columns and not (cell := table.cell(record.rows[table], name)).is_nothing:
+                    entry = Entry(table, name, cell)
+                    if name != "duration":
+                        return self._paces.speed(entry, record.get("per cycle"))
+                    if "job" not in table.columns:
+                        self._offers.require_per_order(entry)
+                    unit = (
+                        numbers.unit_named(table.cell(cell.row, "unit").text)
+                        if "unit" in table.columns
+                        else None
+                    )
+                    return self._times.column(table, name, unit=unit).add(cell)
+        return None
+
+    def _worked_out(self, record: Record, found: dict[str, Timing]) -> dict[str, Amount]:
+        are_speeds = set(map(type, found.values())) == {Speed}
+        speeds: Any = (
+            found if are_speeds else {name: own for name, own in found.items() if isinstance(own, Speed)}
+        )
+        quantity = self._paces.quantity(record) if speeds else None
+        computed = self._paces.durations(record.id, quantity, speeds) if quantity else {}
+        if are_speeds:
+            return computed
+        return {name: timing for name, timing in found.items() if isinstance(timing, Amount)} | computed
+
+    def _per_machine(self, record: Record) -> dict[str, Timing | None]:
+        durations: dict[str, Timing | None] = {}
+        for machine, (column, series) in self._own.items():
+            time = self._table.sheet.cell(record.rows[self._table], column)
+            if time.text.casefold() in _NOT_HERE or (time.text and time.is_nothing):
+                durations[machine] = None
+            elif time.text:
+                durations[machine] = series.add(time)
+                if time.text == "0":
+                    remark = "a duration of 0 lets the job run there in no time; write x where it cannot run"
+                    self._findings.note(time.sheet, remark)
+        return durations
+
+    def _allowed(self, record: Record) -> list[str] | None:
+        if self._machines is None:
+            return None
+        entries = filter(None, map(record.get, _RESTRICTIONS))
+        found = [self._listed(entry, self._machines) for entry in entries]
+        lists = [own for own in (*found, self._flagged(record, self._machines.names)) if own is not None]
+        allowed = [name for name in lists[0] if all(name in own for own in lists[1:])] if lists else None
+        if allowed == []:
+            self._findings.problem(record.cell("job"), f"job '{record.id}' is allowed on no machine")
+        return allowed
+
+    def _listed(self, entry: Entry, machines: Machines) -> list[str] | None:
+        cell = entry.cell
+        if self._lists.get(cell.value) is None and not is_unrestricted(cell):
+            try:
+                self._lists[cell.value] = machines.several(cell)
+            except ValueError as error:
+                option = ignore_option(entry.table.heading(entry.name))
+                other = f"; if the column holds something else, give {option}"
+                self._findings.problem(cell, str(error) + other * cell.text.isdecimal())
+        return self._lists.get(cell.value)
+
+    def _flagged(self, record: Record, machines: Names) -> list[str] | None:
+        """The machines with a yes, or else those without a no; None if the row has neither."""
+        said: dict[bool, list[str | None]] = {True: [], False: []}
+        for cell in self._flags:
+            if mark := self._table.sheet.cell(record.rows[self._table], cell.column).text.casefold():
+                said[mark in YES].append(self._findings.attempt(cell, machines.one))
+        if not any(said.values()):
+            return None
+        return [name for name in machines.all if name in (said[True] or [name]) and name not in said[False]]
+
+
+def refuse_doubtful_duration(table: Table, findings: Findings) -> None:
+    """Beside a quantity and a rate, `Length` is more likely that of the product."""
+    heading = table.cell(table.header, "duration")
+    is_doubtful = (
+        key(heading.text) in ("length", "time", "days", "min", "p") and "duration" not in table.chosen
+    )
+    has_pace = any(own.columns.keys() & TIMING[1:] for own in findings.tables)
+    if is_doubtful and has_pace and "quantity" in table.columns:
+        options = f"{table.option('duration', 'duration')} if it is, or else {ignore_option(heading.text)}"
+        findings.problem(
+            heading, f"is '{heading.text}' the duration, in place of quantity and rate? Give {options}"
+        )
+
+
+def refuse_split_duration(
+    table: Table, records: list[Record], decimal: str | None, findings: Findings
+) -> None:
+    """Beside `Hours`, the column `Minutes` is the same time again, or else its remainder."""
+    minutes = [cell.column for cell in table.unused() if numbers.unit_named(cell.text) == "minutes"]
+    if not minutes or numbers.unit_named(table.heading("duration")) != "hours":
+        return
+    for row in (record.rows[table] for record in records):
+        hours, rest = table.cell(row, "duration"), table.sheet.cell(row, minutes[0])
+        try:
+            difference = numbers.number(hours, decimal) * 60 - numbers.number(rest, decimal)
+        except ValueError:
+            continue
+        if not -3 <= difference <= 3:
+            findings.problem(
+                rest, "the hours and the minutes differ; give the whole duration in one column, as 3:30"
+            )
+            return

@@ -1,0 +1,1 @@
+"""From changeover tables to setup times and costs."""

@@ -1,0 +1,1 @@
+"""Files and frames as sheets of cells. Nothing here knows what a sheet means."""

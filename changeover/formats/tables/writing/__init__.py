@@ -1,0 +1,1 @@
+"""Instances as workbooks that read back equal."""
