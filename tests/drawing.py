@@ -1,5 +1,7 @@
 """Tiny random instances. Each function is a plain function of a `random.Random`."""
 
+from itertools import combinations
+
 import numpy as np
 from pydantic import ValidationError
 
@@ -34,6 +36,16 @@ PLANT_FEATURES = {
     "ranked": 0.3,
     "ticks": 0.1,
 }
+FLOOR_FEATURES = {
+    "overlaps": 0.4,
+    "longest_waits": 0.4,
+    "blocking": 0.35,
+    "mounted": 0.4,
+    "choices": 0.35,
+    "long_setups": 0.35,
+    "reduced": 0.3,
+    "cleanings": 0.35,
+}
 
 
 def random_instance(
@@ -46,11 +58,22 @@ def random_instance(
 def random_plant(rng, max_jobs=4, max_machines=3, objectives=OBJECTIVES, without=(), always=(), large=False):
     """The same with PLANT_FEATURES mixed in. About one in five has no schedule."""
     chances = FEATURES | PLANT_FEATURES
+    return _drawn(_Draw, chances, rng, max_jobs, max_machines, objectives, without, always, large)
+
+
+def random_floor(rng, max_jobs=4, max_machines=3, objectives=OBJECTIVES, without=(), always=(), large=False):
+    """The same with FLOOR_FEATURES mixed in. About one in three has no schedule."""
+    # These three rule out many schedules, and so would hide the rest.
+    chances = FEATURES | PLANT_FEATURES | FLOOR_FEATURES | {"forbidden": 0.2, "pins": 0.15, "deadlines": 0.25}
+    return _drawn(_FloorDraw, chances, rng, max_jobs, max_machines, objectives, without, always, large)
+
+
+def _drawn(drawer, chances, rng, max_jobs, max_machines, objectives, without, always, large):
     assert {*without, *always} <= chances.keys()
     on = {name for name, chance in chances.items() if name not in without and rng.random() < chance}
     for _ in range(1000):
         count = max(rng.randint(1, max_jobs), rng.randint(1, max_jobs))
-        draw = _Draw(rng, on | set(always), count, rng.randint(1, max_machines), large)
+        draw = drawer(rng, on | set(always), count, rng.randint(1, max_machines), large)
         try:
             return Instance.model_validate(draw.instance(list(objectives)))
         except ValidationError:  # past a limit, or a job longer than every shift
@@ -74,7 +97,7 @@ def random_past(rng, instance):
         held=[
             (index, begin := unit * rng.randint(0, 6), begin + unit * rng.randint(1, 9), rng.randint(1, most))
             for index, most in enumerate(resource.capacity for resource in instance.resources)
-            if rng.random() < 0.5
+            if instance.resources[index].any_of is None and rng.random() < 0.5
         ],
         makespan=unit * rng.randint(0, 25),
         machine=np.array(old, np.int64),
@@ -115,19 +138,15 @@ class _Draw:
         rng, jobs = self.rng, [self.job(f"j{index + 1}") for index in range(self.count)]
         order = rng.sample([job["id"] for job in jobs], self.count)
         resources = self.resources(jobs)
+        timed = [resource["id"] for resource in resources if "any_of" not in resource]
         return self.transitions() | {
             "machines": len(self.machines),
             "jobs": jobs,
             "families": ["A", "B", "C"] if self.has("families") else None,
-            "precedences": [
-                {"before": before, "after": after, "lag": self.time(6) if self.has("lags") else 0}
-                for index, before in enumerate(order)
-                for after in order[index + 1 :]
-                if self.has("precedences", 0.3)
-            ],
+            "precedences": [arc for pair in combinations(order, 2) for arc in self.precedences(*pair)],
             "start_order": order if self.has("start_order") else None,
             "resources": resources,
-            "calendars": self.calendars([r["id"] for r in resources]) if self.has("calendars") else [],
+            "calendars": self.calendars(timed) if self.has("calendars") else [],
             "pausable_setups": not self.has("unpausable", 0.5),
             "anticipatory_setups": not self.has("waiting_setups"),
             "objective": [
@@ -150,6 +169,10 @@ class _Draw:
             "fixed_start": self.between(0, 35) if self.has("pins", 0.4) else None,
             "pausable": not self.has("unpausable", 0.5),
         }
+
+    def precedences(self, before, after):
+        if self.has("precedences", 0.3):
+            yield {"before": before, "after": after, "lag": self.time(6) if self.has("lags") else 0}
 
     def level(self, objectives):
         if not self.has("weighted", 0.7):
@@ -217,3 +240,95 @@ class _Draw:
         pause = rng.randint(begin, end)
         resume = min(end, pause + self.between(1, 4))
         return rng.choice([[[begin, end]], [[begin, pause], [resume, end]]])
+
+
+class _FloorDraw(_Draw):
+    def instance(self, objectives):
+        return super().instance(objectives) | {"cleanings": self.cleanings() if self.has("cleanings") else []}
+
+    def precedences(self, before, after):
+        rng, is_linked = self.rng, self.on & {"precedences", "overlaps", "longest_waits", "blocking"}
+        for _ in range(rng.choice([1, 1, 1, 2]) if is_linked and rng.random() < 0.35 else 0):
+            kind = (
+                rng.choice(["end_start", "start_start", "end_end"]) if self.has("overlaps") else "end_start"
+            )
+            lag = self.time(6) if self.has("lags") or kind != "end_start" else 0
+            if kind == "end_start" and self.has("overlaps", 0.6):
+                lag = -self.time(8)
+            arc = {"before": before, "after": after, "kind": kind, "lag": lag}
+            if self.has("longest_waits", 0.65):
+                arc["max_lag"] = lag + rng.choice([0, self.time(4), self.time(15)])
+            if self.has("blocking", 0.65):
+                arc["blocks"] = rng.choice(["start", "start", "end"])
+            yield arc
+
+    def resources(self, jobs):
+        rng, resources = self.rng, super().resources(jobs)
+        for job in jobs:
+            job.setdefault("needs", {})
+        if self.has("long_setups") and not self.has("crews"):
+            resources.append({"id": "fitter", "sets_up": self.some(self.machines)})
+        if self.has("reduced") and not resources:
+            resources.append({"id": "packer", "capacity": 3})
+            for job in jobs:
+                job["needs"]["packer"] = rng.randint(0, 3)
+        if self.has("mounted"):
+            resources += self.moulds(jobs)
+        if self.has("choices"):
+            resources += self.choices(jobs, resources)
+        for resource in resources:
+            if resource.get("sets_up") and self.has("long_setups", 0.8):
+                resource["sets_up_above"] = rng.randint(1, 9 * self.setup_unit)
+            if "any_of" not in resource and self.has("reduced", 0.6):
+                most = resource.get("capacity", 1)
+                resource["reduced"] = [self.reduction(most) for _ in range(rng.choice([1, 1, 2]))]
+        return resources
+
+    def moulds(self, jobs):
+        rng, moulds = self.rng, []
+        for name in ["mould", "die"][: rng.randint(1, 2)]:
+            capacity = rng.choice([1, 1, 1, 2])
+            machines = self.some(self.machines)[:capacity] if rng.random() < 0.5 else []
+            moulds.append({"id": name, "capacity": capacity, "mounted": True, "mounted_on": machines})
+            for job in jobs:
+                job["needs"] |= {name: 1} if rng.random() < 0.6 else {}
+        return moulds
+
+    def choices(self, jobs, others):
+        """Members are people of their own, or resources that are also needed outright."""
+        rng = self.rng
+        people = [{"id": name, "capacity": rng.choice([1, 1, 2])} for name in ("early", "late")]
+        kinds, choices = rng.choice([["setter"], ["either"], ["setter", "either"]]), []
+        for name in kinds:
+            fit = [r["id"] for r in (*people, *others) if name == "either" or not r.get("mounted")]
+            members = rng.sample(fit, min(len(fit), rng.choice([1, 2, 2, 2, 3])))
+            served = self.some(self.machines) if name == "setter" else []
+            choices.append({"id": name, "any_of": members, "sets_up": served})
+            moulds = {r["id"] for r in others if r.get("mounted")}.intersection(members)
+            for job in jobs:
+                if rng.random() < (0.2 if served else 0.7):
+                    job["needs"] = {r: amount for r, amount in job["needs"].items() if r not in moulds}
+                    job["needs"][name] = 1 if moulds or rng.random() < 0.85 else 2
+        return [*people, *choices]
+
+    def reduction(self, most):
+        rng, period = self.rng, self.rng.choice([None, 12 * self.unit, 24 * self.unit])
+        begins = [rng.randrange(period or 25 * self.unit) for _ in range(rng.randint(1, 2))]
+        ends = [begin + self.between(1, 7) for begin in begins]
+        during = [[begin, min(end, period or end)] for begin, end in zip(begins, ends, strict=True)]
+        return {"capacity": rng.randrange(most), "period": period, "during": during}
+
+    def cleanings(self):
+        def rule(machines):
+            every = self.between(6, 14)
+            since = self.rng.choice([0, self.rng.randint(0, every + 2)])
+            return {
+                "of": machines,
+                "every": every,
+                "length": self.rng.randint(1, 9 * self.setup_unit),
+                "since": since,
+            }
+
+        if self.rng.random() < 0.5:
+            return [rule(None)]
+        return [rule([name]) for name in self.some(self.machines)]

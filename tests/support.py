@@ -1,5 +1,6 @@
 """Shared by all tests: data, strategies for tiny instances, brute force, and the command line."""
 
+import gzip
 import json
 import subprocess
 import sys
@@ -8,13 +9,22 @@ from pathlib import Path
 import pytest
 from hypothesis import strategies as st
 
-from changeover import Instance
+from changeover import Instance, Schedule
 from changeover.problem.objectives import CLASSIC_OBJECTIVES as OBJECTIVES
-from tests.drawing import FEATURES, PLANT_FEATURES, random_instance, random_past, random_plant
+from tests.drawing import (
+    FEATURES,
+    FLOOR_FEATURES,
+    PLANT_FEATURES,
+    random_floor,
+    random_instance,
+    random_past,
+    random_plant,
+)
 from tests.enumeration import all_lists, best_levels, brute_force, is_feasible, least_overrun, optimum
 
 __all__ = [
     "FEATURES",
+    "FLOOR_FEATURES",
     "OBJECTIVES",
     "PLANT_FEATURES",
     "all_lists",
@@ -32,16 +42,31 @@ BENCHMARKS = SHARED / "benchmarks"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the benchmark data is not beside the checkout")
 
 
+def _cases(name):
+    packed = (ROOT / "tests" / "fixtures" / "cases" / f"{name}.jsonl.gz").read_bytes()
+    rows = map(json.loads, gzip.decompress(packed).splitlines())
+    return [(Instance.model_validate(row["instance"]), row) for row in rows]
+
+
 def small_cases():
     """Pairs of an instance and its optimum, which is None where there is no schedule."""
-    rows = map(json.loads, (SHARED / "small-cases.jsonl").read_text().splitlines())
-    return [(Instance.model_validate(row["instance"]), row["optimum"]) for row in rows]
+    return [(instance, row["optimum"]) for instance, row in _cases("small-cases")]
 
 
 def small_plant_cases():
     """Pairs of an instance and its least `levels`, which is None where there is no schedule."""
-    rows = map(json.loads, (SHARED / "small-plant-cases.jsonl").read_text().splitlines())
-    return [(Instance.model_validate(row["instance"]), row["levels"]) for row in rows]
+    return [(instance, row["levels"]) for instance, row in _cases("small-plant-cases")]
+
+
+def small_floor_cases():
+    """The same for format 3. All their durations are positive."""
+    return [(instance, row["levels"]) for instance, row in _cases("small-floor-cases")]
+
+
+def small_floor_schedules():
+    """The instance, the least `levels` and an optimal schedule of each of those cases that has one."""
+    cases = _cases("small-floor-cases")
+    return [(case, row["levels"], Schedule(row["schedule"])) for case, row in cases if row["schedule"]]
 
 
 def run_cli(*arguments, **options):
@@ -62,10 +87,16 @@ def plants(draw, *arguments, **options):
 
 
 @st.composite
-def replans(draw, **options):
-    """Pairs of such an instance and a `Past`."""
+def floors(draw, *arguments, **options):
+    """The same with the rules of format 3 too; the options are those of `random_floor`."""
+    return random_floor(draw(st.randoms(use_true_random=True)), *arguments, **options)
+
+
+@st.composite
+def replans(draw, drawer=random_plant, **options):
+    """Pairs of an instance, from `random_plant` or `random_floor`, and a `Past`."""
     rng = draw(st.randoms(use_true_random=True))
-    instance = random_plant(rng, **options)
+    instance = drawer(rng, **options)
     return instance, random_past(rng, instance)
 
 

@@ -1,13 +1,11 @@
-from tests.support import best_levels, needs_shared, optimum, small_cases, small_plant_cases
+from tests.support import best_levels, optimum, small_cases, small_plant_cases
 
 
-@needs_shared
 def test_enumeration_agrees_with_the_small_plant_cases():
     for instance, levels in small_plant_cases():
         assert best_levels(instance) == levels
 
 
-@needs_shared
 def test_enumeration_agrees_with_the_small_cases():
     for instance, value in [case for case in small_cases() if len(case[0].jobs) <= 5]:
         assert optimum(instance) == value
