@@ -1,5 +1,7 @@
+import threading
 from xml.etree import ElementTree
 
+import matplotlib
 import pytest
 from matplotlib.figure import Figure
 
@@ -85,6 +87,30 @@ def test_chart_without_a_schedule_says_why(tmp_path):
 def test_picture_formats(tmp_path, name, mark):
     changeover.save(*week(), tmp_path / name)
     assert (tmp_path / name).read_bytes().startswith(mark)
+
+
+def test_drawing_from_threads_leaves_the_settings_alone(tmp_path, monkeypatch):
+    """The second drawing begins before the first ends, if it can, and ends after it."""
+    inside, first_done = [threading.Event(), threading.Event()], threading.Event()
+
+    def savefig(*_, **__):
+        number = inside[0].is_set()
+        inside[number].set()
+        (first_done.wait(30) if number else inside[1].wait(1))
+
+    monkeypatch.setattr(Figure, "savefig", savefig)
+    before = matplotlib.rcParams["svg.fonttype"], matplotlib.rcParams["pdf.fonttype"]
+    first, second = (
+        threading.Thread(target=changeover.save, args=(*crowd(1, 1), tmp_path / f"{name}.svg"))
+        for name in "ab"
+    )
+    first.start()
+    inside[0].wait(60)
+    second.start()
+    first.join()
+    first_done.set()
+    second.join()
+    assert (matplotlib.rcParams["svg.fonttype"], matplotlib.rcParams["pdf.fonttype"]) == before
 
 
 def test_plant_rules_are_drawn():

@@ -39,9 +39,37 @@ def printed(monkeypatch):
 
 def test_summary_is_in_the_users_unit(printed):
     text = " ".join(printed(terminal.print_result, *week()).split())
-    for fact in ("Status feasible", "makespan 5:40 hours", "bound 5 hours", "Gap 11.76%", "Late jobs 1 of 2"):
+    for fact in ("Status feasible", "makespan 5:40 hours", "bound 5 hours", "gap 11.76%", "Late jobs 1 of 2"):
         assert fact in text
     assert "2027-03-04 06:00 to 2027-03-04 11:40" in text and "\x1b" not in text
+
+
+@pytest.mark.parametrize(
+    ("bounds", "status", "first", "second"),
+    [
+        (
+            [40, 0],
+            "feasible (setup cost proved least; makespan not proved)",
+            "proved least",
+            "not proved: up to 38 hours could still be gained",
+        ),
+        (
+            [40, 19],
+            "feasible (setup cost proved least; makespan not proved)",
+            "proved least",
+            "lower bound 19 hours, gap 50.00%",
+        ),
+        # The second bound holds only where the first level is at its least.
+        ([30, 38], "feasible", "lower bound 30, gap 25.00%", "not proved"),
+    ],
+)
+def test_each_level_says_how_far_it_is_proved(printed, bounds, status, first, second):
+    instance, result = works(objective="setup_cost, makespan")
+    result = result.model_copy(update={"lower_bound": bounds[0], "lower_bounds": bounds})
+    lines = [" ".join(line.split()) for line in printed(terminal.print_result, instance, result).splitlines()]
+    assert lines[1] == f"Status {status}"
+    assert lines[3:5] == [f"Objective setup cost 40, {first}", f"Level 2 makespan 38 hours, {second}"]
+    assert not any(line.startswith("Gap") for line in lines)
 
 
 def test_chart_is_to_scale(printed):
@@ -102,9 +130,9 @@ def test_progress_is_drawn_in_place_and_cleared(monkeypatch):
     with terminal.live_progress(week()[0]) as on_progress:
         on_progress(Progress(time=1, objective=12, lower_bound=9))
         deadline = time.monotonic() + 30
-        while "best 4" not in stream.getvalue() and time.monotonic() < deadline:
+        while "makespan 4" not in stream.getvalue() and time.monotonic() < deadline:
             time.sleep(0.02)
-    assert "best 4  bound 3  gap 25.00%" in stream.getvalue()
+    assert "makespan 4 hours, lower bound 3 hours, gap 25.00%" in stream.getvalue()
     assert "\n" not in stream.getvalue() and stream.getvalue().split("\r")[-2].isspace()
     assert not logging.getLogger("changeover").handlers
 
@@ -112,7 +140,7 @@ def test_progress_is_drawn_in_place_and_cleared(monkeypatch):
 def test_each_level_has_its_own_unit(printed):
     instance, result = works(time_scale={"ticks": 3, "unit": "hours"}, objective="setup_cost, makespan")
     text = " ".join(printed(terminal.print_result, instance, result).split())
-    assert "Status feasible Unused Customer, Quantity Objective setup cost 40 Lower bound 0 Gap" in text
+    assert "Status feasible Unused Customer, Quantity Objective setup cost 40, not proved" in text
     assert "Level 2 makespan 12:40 hours" in text and "Makespan" not in text
     verdict = printed(terminal.print_verdict, instance, check(instance, result), False)
     assert verdict == "valid: setup_cost 40, then makespan 12:40 hours\n"

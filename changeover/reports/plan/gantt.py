@@ -3,10 +3,8 @@
 import io
 import math
 import textwrap
-import warnings
 from typing import Any
 
-import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -17,6 +15,7 @@ from matplotlib.transforms import offset_copy
 
 from changeover.problem.instance import Instance
 from changeover.problem.result import Result
+from changeover.reports.drawing import file_settings
 from changeover.reports.plan import findings, gantt_marks, palette, summary, wording
 from changeover.reports.plan.gantt_bars import INK, JOB_HEIGHT, RED, Rows, Strip
 from changeover.reports.plan.gantt_clock import add_clock_axis, inches_of
@@ -30,7 +29,6 @@ _MOST_ROWS = 40
 _MOST_NAMED_LANES = 120
 _LONGEST_NAME = 40
 _INCHES_PER_LETTER, _INCHES_PER_TITLE_LETTER = 0.065, 0.08
-_FILE_SETTINGS: Any = {"svg.fonttype": "none", "svg.hashsalt": "changeover", "pdf.fonttype": 42}
 _NO_DATE: dict[str, Any] = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 
@@ -51,8 +49,7 @@ def plot(instance: Instance, result: Result, ax: Axes | None = None) -> Axes:
 def render(timeline: Timeline, suffix: str) -> bytes:
     """The chart as a file. A long plan continues on further strips, as text does on further lines."""
     content = io.BytesIO()
-    with matplotlib.rc_context(_FILE_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with file_settings():
         chart = _Chart(timeline)
         if chart.missing_letters and suffix != ".svg":
             warn_of_missing(chart.missing_letters)

@@ -2,7 +2,7 @@
 
 from changeover.reports.plan import findings, values
 from changeover.reports.plan.timeline import Timeline
-from changeover.reports.plan.wording import count, gap_text, length, visible
+from changeover.reports.plan.wording import count, length, visible
 
 _STATUS = {
     "optimal": "optimal (proved)",
@@ -17,18 +17,25 @@ def title(timeline: Timeline) -> str:
     return visible(timeline.instance.name or "Schedule")
 
 
+def status(timeline: Timeline) -> str:
+    """Where only some levels are proved, it says which."""
+    standings = timeline.standings
+    if timeline.result.status != "feasible" or not any(own.is_proved for own in standings):
+        return _STATUS[timeline.result.status]
+    states = (
+        f"{values.name_of(own.level)} {'proved least' if own.is_proved else 'not proved'}"
+        for own in standings
+    )
+    return f"feasible ({'; '.join(states)})"
+
+
 def headline(timeline: Timeline) -> str:
-    result, scale = timeline.result, timeline.scale
     if timeline.is_miss:
         return warning(timeline)
-    shown = values.scale_of(timeline.levels[0], scale)
-    bound = "" if result.lower_bound is None else f"lower bound {shown.text(result.lower_bound)}"
-    if result.objective is None:
-        return ", ".join(filter(None, (_STATUS[result.status], bound)))
-    first, *later = _levels(timeline)
-    if result.status == "optimal":
-        return f"{', then '.join([first, *later])}, proved optimal"
-    return "; then ".join([f"{first}, {bound}, gap {gap_text(result.gap)}" if bound else first, *later])
+    return (
+        "; then ".join(levels(timeline))
+        or ", ".join([status(timeline), *map(" ".join, _bound(timeline))]).lower()
+    )
 
 
 def warning(timeline: Timeline) -> str:
@@ -54,18 +61,15 @@ def facts(timeline: Timeline) -> Facts:
         count(len(timeline.lanes) - robots, "machine"),
     ]
     size += [count(number, noun) for number, noun in ((robots, "robot"), (resources, "resource")) if number]
-    rows = [("Instance", ", ".join(size)), ("Status", _STATUS[result.status])]
+    rows = [("Instance", ", ".join(size)), ("Status", status(timeline))]
     if result.unused:
         rows.append(("Unused", ", ".join(result.unused)))
     if timeline.is_miss:
         rows.append(("Plan", warning(timeline)))
-    levels = _levels(timeline)
-    rows += [("Objective", text) for text in levels[:1]]
-    if result.lower_bound is not None:
-        rows.append(("Lower bound", values.text_of(timeline.levels[0], result.lower_bound, timeline.scale)))
-    if result.gap is not None:
-        rows.append(("Gap", gap_text(result.gap)))
-    rows += [(f"Level {rank}", text) for rank, text in enumerate(levels[1:], 2)]
+    rows += [
+        (f"Level {rank}" if rank > 1 else "Objective", text) for rank, text in enumerate(levels(timeline), 1)
+    ]
+    rows += _bound(timeline)
     rows += _of_the_plan(timeline) if timeline.bars else []
     run = f"{result.method}, {result.runtime:.2f} s, {count(result.threads, 'thread')}, seed {result.seed}"
     return [*rows, *_of_the_replan(timeline), ("Method", run)]
@@ -80,16 +84,23 @@ def notes(timeline: Timeline) -> list[str]:
     ]
 
 
-def _levels(timeline: Timeline) -> list[str]:
-    result, scale, past = timeline.result, timeline.scale, timeline.result.replanning
-    stated = [] if result.objective is None else [result.objective, *(result.levels or [])[1:]]
+def levels(timeline: Timeline) -> list[str]:
+    """Each level's name, value and state."""
+    scale, past = timeline.scale, timeline.result.replanning
     texts: list[str] = []
-    for level, value in zip(timeline.levels, stated, strict=False):
-        name = values.name_of(level)
+    for own in timeline.standings:
+        name = values.name_of(own.level)
         if not texts and past is not None and past.stability:
-            name += f" + {values.scale_of(level, scale).text(past.stability)} x changed jobs"
-        texts.append(f"{name}{' =' if ' + ' in name else ''} {values.text_of(level, value, scale)}")
+            name += f" + {values.scale_of(own.level, scale).text(past.stability)} x changed jobs"
+        value = values.text_of(own.level, own.value, scale)
+        texts.append(f"{name}{' =' if ' + ' in name else ''} {value}, {own.state(scale)}")
     return texts
+
+
+def _bound(timeline: Timeline) -> Facts:
+    """A bound that stands alone, for want of a schedule."""
+    bound = None if timeline.standings else timeline.result.lower_bound
+    return [("Lower bound", values.text_of(timeline.levels[0], bound, timeline.scale))] if bound else []
 
 
 def _of_the_plan(timeline: Timeline) -> Facts:

@@ -16,7 +16,7 @@ from changeover.problem.checker import Verdict
 from changeover.problem.explanation import Explanation
 from changeover.problem.instance import Instance
 from changeover.problem.objectives import text_of
-from changeover.problem.result import Progress, Result, relative_gap
+from changeover.problem.result import Progress, Result
 from changeover.reports.plan import findings, summary, values, wording
 from changeover.reports.plan.timeline import Timeline
 
@@ -153,7 +153,7 @@ class _ProgressLine(logging.Handler):
 
     def __init__(self, instance: Instance, stream: TextIO) -> None:
         super().__init__()
-        self.scale, self.stream = values.scale_of(instance.levels[0], instance.time_scale), stream
+        self.levels, self.scale, self.stream = instance.levels, instance.time_scale, stream
         self.finished = threading.Event()
         self.latest = Progress(time=0, objective=None, lower_bound=None)
         self.origin = time.perf_counter()
@@ -165,10 +165,14 @@ class _ProgressLine(logging.Handler):
 
     def keep_painting(self) -> None:
         while not self.finished.wait(_REFRESH_SECONDS):
-            pair = self.latest.objective, self.latest.lower_bound
-            best, bound = ("-" if value is None else self.scale.text(value) for value in pair)
-            gap = wording.gap_text(relative_gap(*pair))
-            self.paint(f"{time.perf_counter() - self.origin:5.1f} s  best {best}  bound {bound}  gap {gap}")
+            self.paint(f"{time.perf_counter() - self.origin:5.1f} s  {self._level_at_work()}")
+
+    def _level_at_work(self) -> str:
+        if not (standings := values.standings(self.levels, self.latest)):
+            return "no schedule yet"
+        own = next((own for own in standings if not own.is_proved), standings[-1])
+        value = values.text_of(own.level, own.value, self.scale)
+        return f"{values.name_of(own.level)} {value}, {own.state(self.scale)}"
 
     def emit(self, record: logging.LogRecord) -> None:
         self.paint("")

@@ -13,6 +13,7 @@ from changeover.problem.rules import CLASSIC_RULES, rules_of
 from changeover.problem.schedule import Schedule
 from changeover.reports.plan.lanes import Bar, Lane, group_of, to_lanes
 from changeover.reports.plan.resources import ResourceLane, to_resource_lanes
+from changeover.reports.plan.values import standings
 
 # Ten years of daily shifts. More closed spans than these would only tint a lane.
 _MOST_CLOSED_SPANS = 4000
@@ -36,6 +37,7 @@ class Timeline:
         self.end = max(lane.end for lane in self.lanes)
         self.makespan = max((bar.end + bar.job.tail for bar in self.bars), default=0)
         self.levels = levels_of(result.objective_name)
+        self.standings = standings(self.levels, result)
         # The levels whose value is that of one objective and nothing else.
         plain = {
             rank: TERMS[next(iter(level))]

@@ -115,24 +115,20 @@ class _Writer(Sheets):
     def _facts(self) -> dict[str, Any]:
         """The plan reader knows Objective, Makespan, Time zero, Format version and those of a replan."""
         timeline, result, past = self.timeline, self.timeline.result, self.timeline.result.replanning
-        units = [
-            f" ({unit})" if (unit := values.unit_of(level, timeline.scale)) else ""
-            for level in timeline.levels
-        ]
-        scales = [values.scale_of(level, timeline.scale) for level in timeline.levels]
         facts: dict[str, Any] = {
             "Instance": timeline.instance.name,
-            "Status": result.status,
+            "Status": summary.status(timeline).removesuffix(" (proved)"),
             "Unused": ", ".join(result.unused) or None,
             "Plan": Styled(self.warning, {"bold": True, "font_color": ALARM["font_color"]}),
             "Objective": result.objective_name,
-            f"Value{units[0]}": amount(result.objective, scales[0]),
-            f"Lower bound{units[0]}": amount(result.lower_bound, scales[0]),
-            "Gap": Styled(result.gap, {"num_format": "0.00%"}),
         }
-        for rank, value in enumerate((result.levels or [])[1 : len(scales)], 1):
-            label = f"Level {rank + 1}: {values.name_of(timeline.levels[rank])}{units[rank]}"
-            facts[label] = amount(value, scales[rank])
+        facts |= self._of_level(0, "Value", result.objective)
+        facts |= self._of_level(0, "Lower bound", result.lower_bound)
+        for rank, own in enumerate(timeline.standings):
+            if rank:
+                facts |= self._of_level(rank, f"Level {rank + 1}: {values.name_of(own.level)}", own.value)
+                facts |= self._of_level(rank, f"Level {rank + 1}: lower bound", own.bound)
+            facts[f"Level {rank + 1}: state" if rank else "State"] = own.state(timeline.scale)
         facts |= {
             f"Makespan{self.unit}": self.length(timeline.makespan if timeline.bars else None),
             "Time zero": self.point(0) if self.has_clock else None,
@@ -144,7 +140,7 @@ class _Writer(Sheets):
                 f"Now{self.point_unit}": self.point(past.now),
                 f"Frozen until{self.point_unit}": self.point(past.frozen_until),
                 "Changes": findings.changes_in_brief(timeline) if result.schedule else None,
-                f"Price of a changed job{units[0]}": amount(past.stability or None, scales[0]),
+                **self._of_level(0, "Price of a changed job", past.stability or None),
                 "Set up for": json.dumps(past.set_up_for, ensure_ascii=False) if past.set_up_for else None,
             }
         return facts | {
@@ -155,6 +151,11 @@ class _Writer(Sheets):
             "Changeover version": result.version,
             "Format version": result.format_version,
         }
+
+    def _of_level(self, rank: int, label: str, value: int | None) -> dict[str, Styled]:
+        level, scale = self.timeline.levels[rank], self.timeline.scale
+        unit = values.unit_of(level, scale)
+        return {f"{label} ({unit})" if unit else label: amount(value, values.scale_of(level, scale))}
 
     def _machines(self) -> Rows:
         timeline, unit = self.timeline, self.unit
