@@ -83,7 +83,11 @@ def follow_keys(builder: Builder, keys: list) -> None:
         blocked = []
         while heap and not builder.append(heap[0][1]):
             blocked.append(heapq.heappop(heap)[1])
-            if 0 <= pins[blocked[-1]] < builder.board.free[builder.arrays.duration[blocked[-1]] >= 0].min():
+            if (
+                0
+                <= pins[blocked[-1]]
+                < builder.generation.free[builder.arrays.duration[blocked[-1]] >= 0].min()
+            ):
                 return
         if not heap:
             return
@@ -93,7 +97,7 @@ def follow_keys(builder: Builder, keys: list) -> None:
 
 def _follow_scores(builder: Builder, scores: Scores) -> None:
     """Score the unlocked jobs anew at each step, for the first free machine that may take one."""
-    run, arrays, board = builder.run, builder.arrays, builder.board
+    run, arrays, board = builder.run, builder.arrays, builder.generation
     jobs = np.zeros(0, np.int64)
     while run.remaining > 0:
         jobs = np.append(jobs, np.array(builder.unlocked, np.int64))
