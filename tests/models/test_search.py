@@ -72,7 +72,7 @@ def test_the_times_of_exchanges_are_the_timing_functions(large, data):
     assume(exchange.suits(run))
     walker = Exchanger(run, new_setting(run, to_problem(run.arrays)), np.random.SeedSequence(0))
     walker.load(run.best.sequences)
-    board = walker.generation
+    board = walker.board
     for temperature in (1e15, 30.0, 0.0):
         walker._anneal(temperature, 50)
         timing = time_sequences(run.arrays, walker.sequences())

@@ -51,22 +51,22 @@ def new_setting(run: Run, problem: Problem) -> Setting:
 class Exchanger(Walker):
     def __init__(self, run: Run, setting: Setting, seed: np.random.SeedSequence) -> None:
         super().__init__(run, seed)
-        self.setting, self.generation = setting, new_board(setting.problem, seed)
-        self.generation.totals["best_cost"] = NEVER
+        self.setting, self.board = setting, new_board(setting.problem, seed)
+        self.board.totals["best_cost"] = NEVER
         self._grace = 0.0  # the share of it that the due dates on the board now have
 
     def load(self, sequences: Sequences) -> None:
-        board = self.generation
+        board = self.board
         board.machines["length"] = [len(sequence) for sequence in sequences]
         for machine, sequence in enumerate(sequences):
             board.sequence[machine, : len(sequence)] = sequence
         self._set_grace(0.0)
 
     def sequences(self) -> Sequences:
-        return _as_lists(self.generation.sequence, self.generation.machines["length"])
+        return _as_lists(self.board.sequence, self.board.machines["length"])
 
     def _stage(self, length: float) -> Work:
-        count = len(self.generation.jobs)
+        count = len(self.board.jobs)
         ample = _PATIENCE * count**2
         for turn, (cycle, steps) in enumerate(self._cycles(self.spent + length, ample)):
             self._return_to_best()
@@ -99,7 +99,7 @@ class Exchanger(Walker):
 
     def _set_grace(self, share: float) -> None:
         self._grace = share
-        self.generation.jobs["due"] = self.setting.problem.due + (share * self.setting.grace).astype(np.int64)
+        self.board.jobs["due"] = self.setting.problem.due + (share * self.setting.grace).astype(np.int64)
         self._start_over()
 
     def _hop(self, length: float, cold: float) -> Work:
@@ -107,9 +107,9 @@ class Exchanger(Walker):
         temperature is too high to tell good choices from bad ones, and this revises it.
         """
         self.remember()
-        current = best = self.generation.totals["cost"].item(), self.sequences()
+        current = best = self.board.totals["cost"].item(), self.sequences()
         for _ in self._shares(length):
-            self._slice(partial(self._kick, current[1], cold), _KICK_STEPS_A_JOB * len(self.generation.jobs))
+            self._slice(partial(self._kick, current[1], cold), _KICK_STEPS_A_JOB * len(self.board.jobs))
             self.remember()
             if (cost := self._kernel_value()[1]) <= current[0] + 4 * cold * self.rng.exponential():
                 current = cost, self._kernel_best()
@@ -120,7 +120,7 @@ class Exchanger(Walker):
     def _kick(self, sequences: Sequences, cold: float, steps: int) -> None:
         """Anneal briefly as if a late job mattered much or a punctual one not at all, then as things are."""
         self.load(sequences)
-        jobs, weight = self.generation.jobs, self.setting.problem.weight
+        jobs, weight = self.board.jobs, self.setting.problem.weight
         is_late, worth = jobs["end"] > jobs["due"], weight / (1 + jobs["paid"] + jobs["span"])
         for drawn in self.rng.integers(len(jobs), size=(self.rng.integers(1, 3), 3)):
             alike = drawn[is_late[drawn] == is_late[drawn[0]]]
@@ -138,17 +138,17 @@ class Exchanger(Walker):
 
     def _start_over(self) -> None:
         """Time the sequences on the board anew, and take them as the kernel's best."""
-        self.generation.jobs["machine"], self.generation.jobs["end"] = len(self.generation.machines), 0
+        self.board.jobs["machine"], self.board.jobs["end"] = len(self.board.machines), 0
         self._anneal(0.0, 0)
 
     def _anneal(self, temperature: float, steps: int) -> None:
-        anneal(self.setting.problem, self.setting.choices, self.generation, temperature, steps)
+        anneal(self.setting.problem, self.setting.choices, self.board, temperature, steps)
 
     def _kernel_value(self) -> Value:
-        return 0, NEVER if self._grace else self.generation.totals["best_cost"].item(), NEVER
+        return 0, NEVER if self._grace else self.board.totals["best_cost"].item(), NEVER
 
     def _kernel_best(self) -> Sequences:
-        return _as_lists(self.generation.best, self.generation.machines["best_length"])
+        return _as_lists(self.board.best, self.board.machines["best_length"])
 
 
 def _as_lists(rows: Indices, lengths: Ints) -> Sequences:
