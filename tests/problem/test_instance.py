@@ -51,7 +51,7 @@ def arcs(*pairs):
         ({"machines": 0}, "at least one machine"),
         ({"machines": 10**9}, "over the limit"),
         ({"precedence": []}, "'precedences'"),
-        ({"format_version": 3}, "needs a newer release"),
+        ({"format_version": 4}, "needs a newer release"),
     ],
 )
 def test_bad_input_names_the_file_the_place_and_the_cause(tmp_path, changes, message):

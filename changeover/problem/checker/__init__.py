@@ -7,13 +7,16 @@ timing, so that a fault in those cannot hide itself.
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from changeover.problem.checker import plant_rules, rules, values
-from changeover.problem.checker.audit import Audit, Violation
+from changeover.problem.checker import floor_rules, history, plant_rules, rules, values
+from changeover.problem.checker.audit import Audit, Blocking, Hold, Violation
+from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
-from changeover.problem.result import Replanning, Result
+from changeover.problem.replanning import Replanning
+from changeover.problem.result import Result
+from changeover.problem.rules import ACTUALS, FLOOR_RULES, rules_of
 from changeover.problem.schedule import Schedule
 
-__all__ = ["Verdict", "Violation", "check"]
+__all__ = ["Verdict", "Violation", "check", "occupation"]
 
 _RULES = (
     plant_rules.processing,
@@ -23,6 +26,9 @@ _RULES = (
     rules.start_order,
     rules.cycle,
     plant_rules.setups_and_resources,
+    floor_rules.choices,
+    floor_rules.blocking,
+    floor_rules.cleanings,
 )
 
 
@@ -58,6 +64,8 @@ def check(
     With `replanning`, work that began before its `now` is history, and breaks no rule. A result brings
     both of these itself.
     """
+    if unknown := rules_of(instance) - FLOOR_RULES - set(ACTUALS):
+        raise InputError(f"the checker cannot honour the rule '{min(unknown)}'")
     if isinstance(schedule, Result):
         if schedule.schedule is None:
             return Verdict((Violation("schedule", (), "the result holds no schedule"),), None)
@@ -68,8 +76,18 @@ def check(
     incomplete = list(rules.coverage(audit))
     broken = [violation for rule in _RULES for violation in rule(audit)]
     violations = [*incomplete, *(fault for fault in broken if fault.jobs[-1] not in audit.history)]
-    violations += plant_rules.facts(audit)
+    violations += history.facts(audit)
     levels = () if incomplete else values.levels(audit)
     if claimed is not None:
         violations += values.claims(audit, levels, claimed if isinstance(claimed, Sequence) else [claimed])
     return Verdict(tuple(violations), levels[0] if levels else None, levels, audit.completed())
+
+
+def occupation(
+    instance: Instance, schedule: Schedule, replanning: Replanning | None = None
+) -> tuple[list[Hold], dict[str, Blocking]]:
+    """For reports: who holds which resource when, and by job, how long it blocks its machine."""
+    audit = Audit(instance, schedule, replanning)
+    for _ in plant_rules.setups_and_resources(audit):
+        pass
+    return [hold for hold in audit.holds if hold.needs and hold.start < hold.end], audit.blocked

@@ -1,12 +1,13 @@
 """One schedule laid out beside its instance, for the checker's rules to read."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from changeover.problem.checker.working_time import WorkingTime
 from changeover.problem.instance import Instance
-from changeover.problem.result import Replanning
+from changeover.problem.replanning import Replanning
 from changeover.problem.schedule import Schedule, ScheduledJob
 
 
@@ -27,8 +28,27 @@ class Transition(NamedTuple):
 
     first: ScheduledJob | None
     second: ScheduledJob
-    setup: int | None  # None where it is forbidden
+    setup: int | None  # None where it is forbidden; that of a cleaning where the plan lengthens it
     cost: int
+
+
+class Hold(NamedTuple):
+    """Resources that a job or its setup holds in `[start, end)`. A choice stands as the member taken."""
+
+    start: int
+    end: int
+    job: str
+    what: str
+    needs: dict[str, int]
+    is_setup: bool = False
+
+
+class Blocking(NamedTuple):
+    """A job keeps its machine `until` its successor `after` has reached its start or its end."""
+
+    until: int
+    after: str
+    moment: str
 
 
 class Audit:
@@ -47,16 +67,50 @@ class Audit:
         if replanning is not None:
             frozen = (self.placed[job] for job in replanning.frozen if job in self.placed)
             self.history |= {entry.job for entry in frozen if entry.start < replanning.now}
-        self.crews = {name: [r.id for r in instance.resources if name in r.sets_up] for name in self.lanes}
+        self.resources = {resource.id: resource for resource in instance.resources}
+        self.crews = {name: [r for r in instance.resources if name in r.sets_up] for name in self.lanes}
+        self.needs = {
+            name: self.taken(self.jobs[name].needs, entry.uses) for name, entry in self.placed.items()
+        }
+        self.blocked = self._blocked()
         self.transitions = self._transitions()
         self.setup_times: dict[str, tuple[int, int]] = {}  # by job, as stated or found
+        self.setup_uses: dict[str, dict[str, str]] = {}  # by job, where they were found
+        self.holds: list[Hold] = []
+        self._calendars_of: dict[str | None, set[int]] = {}
+        for position, calendar in enumerate(instance.calendars):
+            for name in [None] if calendar.of is None else calendar.of:
+                self._calendars_of.setdefault(name, set()).add(position)
         self._working_times: dict[tuple[str, ...], WorkingTime] = {}
         self._by_calendars: dict[tuple[int, ...], WorkingTime] = {}
 
-    def working_time(self, machine: str, resources: list[str]) -> WorkingTime:
+    def taken(self, needs: dict[str, int], uses: dict[str, str]) -> dict[str, int]:
+        """The units of each resource. A choice whose member the plan does not name is left out."""
+        taken: dict[str, int] = {}
+        for name, amount in needs.items():
+            if amount and (member := self.member(name, uses)) is not None:
+                taken[member] = taken.get(member, 0) + amount
+        return taken
+
+    def member(self, name: str, uses: dict[str, str]) -> str | None:
+        members = self.resources[name].any_of
+        if members is None:
+            return name
+        chosen = uses.get(name, members[0] if len(members) == 1 else None)
+        return chosen if chosen in members else None
+
+    def crew_of(self, transition: Transition) -> dict[str, int]:
+        """What its setup needs, before any choice is made."""
+        crews = self.crews[transition.second.machine]
+        return {crew.id: 1 for crew in crews if (transition.setup or 0) > crew.sets_up_above}
+
+    def tools_of(self, job: str) -> list[str]:
+        return [name for name in self.needs[job] if self.resources[name].mounted]
+
+    def working_time(self, machine: str, resources: Iterable[str]) -> WorkingTime:
         names, calendars = (machine, *resources), self.instance.calendars
         if names not in self._working_times:
-            held = tuple(n for n, own in enumerate(calendars) if own.of is None or set(own.of) & set(names))
+            held = tuple(sorted({n for name in (None, *names) for n in self._calendars_of.get(name, ())}))
             if held not in self._by_calendars:
                 self._by_calendars[held] = WorkingTime([calendars[n] for n in held])
             self._working_times[names] = self._by_calendars[held]
@@ -72,8 +126,20 @@ class Audit:
             begin, end = self.setup_times.get(entry.job, (entry.start, entry.start))
             if (entry.setup_start, entry.setup_end) != (begin, end):
                 entry = entry.model_copy(update={"setup_start": begin, "setup_end": end})
+            if entry.job in self.setup_uses:
+                entry = entry.model_copy(update={"setup_uses": self.setup_uses[entry.job]})
             entries.append(entry)
         return Schedule.model_construct(entries)
+
+    def _blocked(self) -> dict[str, Blocking]:
+        blocked: dict[str, Blocking] = {}
+        for arc in self.instance.precedences:
+            if arc.blocks and arc.before in self.placed and (after := self.placed.get(arc.after)):
+                blocking = Blocking(
+                    after.start if arc.blocks == "start" else after.end, after.job, arc.blocks
+                )
+                blocked[arc.before] = max(blocked.get(arc.before, blocking), blocking)
+        return blocked
 
     def _transitions(self) -> list[Transition]:
         instance, transitions = self.instance, []
@@ -83,15 +149,17 @@ class Audit:
         for machine, lane in self.lanes.items():
             times = _on(machine, instance.setups), _on(machine, instance.initial_setups)
             costs = _on(machine, instance.setup_costs), _on(machine, instance.initial_setup_costs)
+            cleaning = instance.cleaning_of(machine)
             for first, second in pairwise([None, *lane]):
                 assert second is not None
                 row = families.get(
                     left_behind.get(second.job, ""), None if first is None else index[first.job]
                 )
                 column = index[second.job]
-                transitions.append(
-                    Transition(first, second, _entry(times, row, column), _entry(costs, row, column) or 0)
-                )
+                setup = _entry(times, row, column)
+                if second.cleaning and cleaning is not None and setup is not None:
+                    setup = max(setup, cleaning.length)
+                transitions.append(Transition(first, second, setup, _entry(costs, row, column) or 0))
         return transitions
 
 

@@ -1,17 +1,21 @@
-"""The rules of working time, setup times and resources, and what has already happened."""
+"""The rules of working time, setup times and resources."""
 
 from collections.abc import Iterator
+from itertools import islice, product
 
-from changeover.problem.checker.audit import Audit, Transition, Violation
-from changeover.problem.checker.usage import Hold, Usage, Wish, find_room
+from changeover.problem.checker.audit import Audit, Hold, Transition, Violation
+from changeover.problem.checker.usage import Staffing, UntimedSetup, Usage, find_room
 from changeover.problem.checker.working_time import WorkingTime
+
+# For a setup that the plan neither times nor staffs, this many combinations of members are tried.
+_MOST_STAFFINGS = 32
 
 
 def processing(audit: Audit) -> Iterator[Violation]:
     for name, entry in audit.placed.items():
         job = audit.jobs[name]
         if (duration := job.duration_on(entry.machine)) is not None:
-            hours = audit.working_time(entry.machine, [tool for tool, amount in job.needs.items() if amount])
+            hours = audit.working_time(entry.machine, audit.needs[name])
             fault = _activity(audit, hours, entry.start, entry.end, duration, job.pausable, entry.machine)
             if fault is not None:
                 yield Violation(fault[0], (name,), f"job '{name}' {fault[1]}")
@@ -46,36 +50,86 @@ def _activity(
 
 def setups_and_resources(audit: Audit) -> Iterator[Violation]:
     """Where a plan does not say when a setup runs, it is enough that room for it can be found."""
-    instance, arrivals, wishes = audit.instance, _arrivals(audit), []
-    holds = [
-        Hold(entry.start, entry.end, name, f"job '{name}'", audit.jobs[name].needs)
-        for name, entry in audit.placed.items()
-        if audit.jobs[name].needs
-    ]
+    instance, arrivals, untimed, holds = audit.instance, _arrivals(audit), [], audit.holds
     for transition in audit.transitions:
         first, second, length, _ = transition
-        if not length:
-            continue
-        crews, since = audit.crews[second.machine], 0 if first is None else first.end
-        hours = audit.working_time(second.machine, crews)
-        hold = Hold(since, second.start, second.job, f"the setup for '{second.job}'", dict.fromkeys(crews, 1))
+        job, since = second.job, 0 if first is None else first.end
+        tools = audit.tools_of(job)
+        # These sit in the machine already, and the others come with the setup.
+        kept = [tool for tool in tools if _is_in_place(audit, transition, tool)]
+        fetched, fetched_at = {tool: 1 for tool in tools if tool not in kept}, second.start
+        what, crew = f"the setup for '{job}'", audit.crew_of(transition)
         # Format 1 knows no setup times: the wait before the job is all that counts.
-        if second.setup_start is not None and (instance.format_version > 1 or audit.replanning):
+        if length and second.setup_start is not None and (instance.format_version > 1 or audit.replanning):
+            needs, fetched_at = audit.taken(crew, second.setup_uses), second.setup_start
+            hours = audit.working_time(second.machine, [*needs, *tools])
             if (end := second.setup_end) is None:
                 found = hours.earliest(second.setup_start, second.start, length, True)
                 end = found[1] if found else second.setup_start + length
-            audit.setup_times[second.job] = second.setup_start, end
-            holds.append(hold._replace(start=second.setup_start, end=end))
-            yield from _stated_setup(audit, transition, hours, arrivals.get(second.job, 0))
-        elif second.start >= since + length:
-            wishes.append(Wish(hold._replace(start=max(since, arrivals.get(second.job, 0))), hours, length))
+            audit.setup_times[job] = second.setup_start, end
+            holds.append(Hold(second.setup_start, end, job, what, needs, is_setup=True))
+            yield from unnamed_members(audit, job, what, crew, second.setup_uses)
+            yield from _stated_setup(audit, transition, hours, arrivals.get(job, 0))
+        elif length and second.start >= since + length:
+            blocking = None if first is None else audit.blocked.get(first.job)
+            earliest = max(since, arrivals.get(job, 0), 0 if blocking is None else blocking.until)
+            window = Hold(earliest, second.start, job, what, fetched, is_setup=True)
+            untimed.append(UntimedSetup(window, length, _staffings(audit, transition, tools)))
+        if needs := audit.needs[job]:
+            for begin, held in (
+                (second.start, {name: amount for name, amount in needs.items() if name not in tools}),
+                (min(since, second.start), dict.fromkeys(kept, 1)),
+                (min(fetched_at, second.start), fetched),
+            ):
+                if held:
+                    holds.append(Hold(begin, second.end, job, f"job '{job}'", held))
     usage = Usage(instance, holds)
     yield from usage.excesses(audit)
-    for wish, found in find_room(usage, wishes, instance.pausable_setups):
-        if found is not None:
-            audit.setup_times[wish.hold.job] = found
-        else:
-            yield Violation("setup", (wish.hold.job,), _no_room(audit, wish))
+    for setup, room in find_room(usage, untimed, instance.pausable_setups):
+        if room is None:
+            yield Violation("setup", (setup.window.job,), _no_room(audit, setup))
+            continue
+        audit.setup_times[setup.window.job] = room.start, room.end
+        holds += setup.holds(room)
+        if room.staffing.uses:
+            audit.setup_uses[setup.window.job] = room.staffing.uses
+
+
+def _is_in_place(audit: Audit, transition: Transition, tool: str) -> bool:
+    first, second, *_ = transition
+    if audit.replanning is not None and second.job in audit.replanning.follows:
+        return False
+    if first is None:
+        return second.machine in audit.resources[tool].mounted_on
+    return tool in audit.needs[first.job]
+
+
+def unnamed_members(
+    audit: Audit, job: str, what: str, needs: dict[str, int], uses: dict[str, str]
+) -> Iterator[Violation]:
+    for name, amount in needs.items():
+        if amount and audit.member(name, uses) is None:
+            members = ", ".join(audit.resources[name].any_of or [])
+            fault = f"the plan names '{uses[name]}'" if name in uses else "the plan does not say which"
+            start = audit.at(audit.placed[job].start)
+            message = f"{what}, which starts at {start}, needs one of '{name}' ({members}), but {fault}"
+            yield Violation("any_of", (job,), message)
+
+
+def _staffings(audit: Audit, transition: Transition, tools: list[str]) -> list[Staffing]:
+    """The ways in which a setup can be staffed. A member that the plan names stands."""
+    crew, entry = audit.crew_of(transition), transition.second
+    choices = {
+        name: [entry.setup_uses[name]] if entry.setup_uses.get(name) in members else members
+        for name in crew
+        if (members := audit.resources[name].any_of)
+    }
+    staffings = []
+    for members in islice(product(*choices.values()), _MOST_STAFFINGS):
+        uses = dict(zip(choices, members, strict=True))
+        needs = audit.taken(crew, uses)
+        staffings.append(Staffing(needs, uses, audit.working_time(entry.machine, [*needs, *tools])))
+    return staffings
 
 
 def _arrivals(audit: Audit) -> dict[str, int]:
@@ -84,8 +138,9 @@ def _arrivals(audit: Audit) -> dict[str, int]:
         return {}
     arrivals = {name: job.release for name, job in audit.jobs.items()}
     for arc in audit.instance.precedences:
-        if arc.before in audit.placed:
-            arrivals[arc.after] = max(arrivals[arc.after], audit.placed[arc.before].end + arc.lag)
+        if before := audit.placed.get(arc.before):
+            ready = {"end_start": before.end + arc.lag, "start_start": before.start + arc.lag}
+            arrivals[arc.after] = max(arrivals[arc.after], before.start, ready.get(arc.kind, 0))
     return arrivals
 
 
@@ -112,42 +167,14 @@ def _stated_setup(
         yield Violation("anticipatory_setups", jobs, message)
 
 
-def _no_room(audit: Audit, wish: Wish) -> str:
-    hold = wish.hold
+def _no_room(audit: Audit, setup: UntimedSetup) -> str:
+    window, pausable = setup.window, audit.instance.pausable_setups
     message = (
-        f"{hold.what} takes {audit.show(wish.length)}, and no room for it was found between "
-        f"{audit.at(hold.start)} and {audit.at(hold.end)}"
+        f"{window.what} takes {audit.show(setup.length)}, and no room for it was found between "
+        f"{audit.at(window.start)} and {audit.at(window.end)}"
     )
-    if hold.needs and wish.hours.earliest(hold.start, hold.end, wish.length, audit.instance.pausable_setups):
-        return f"{message} with {' and '.join(hold.needs)} free; if there is some, give its setup_start"
+    for staffing in setup.staffings:
+        needs = [*staffing.needs, *window.needs]
+        if needs and staffing.hours.earliest(window.start, window.end, setup.length, pausable):
+            return f"{message} with {' and '.join(needs)} free; if there is some, give its setup_start"
     return message
-
-
-def facts(audit: Audit) -> Iterator[Violation]:
-    """What really happened stands, and nothing else lies in the past."""
-    for name in sorted(audit.history & audit.placed.keys()):
-        job, entry = audit.jobs[name], audit.placed[name]
-        for rule, fact, planned in (
-            ("start", job.actual_start, entry.start),
-            ("end", job.actual_end, entry.end),
-        ):
-            if fact not in (None, planned):
-                message = (
-                    f"job '{name}' has its {rule} at {audit.at(planned)}, but it was at {audit.at(fact or 0)}"
-                )
-                yield Violation(f"actual_{rule}", (name,), message)
-        duration = job.duration_on(entry.machine) or 0
-        hours = audit.working_time(entry.machine, [tool for tool, amount in job.needs.items() if amount])
-        is_open_ended = job.actual_end is None and (job.actual_start is not None or entry.end > audit.now)
-        if is_open_ended and hours.between(entry.start, entry.end) < duration:
-            message = f"job '{name}' takes {audit.show(duration)}, so it is not done at {audit.at(entry.end)}"
-            yield Violation("duration", (name,), message)
-    for name, entry in audit.placed.items():
-        if (machine := audit.jobs[name].actual_machine) not in (None, entry.machine):
-            yield Violation(
-                "actual_machine", (name,), f"job '{name}' is on {entry.machine}, but ran on {machine}"
-            )
-        if audit.replanning is not None and entry.start < audit.replanning.now and name not in audit.history:
-            yield audit.too_early(
-                "now", entry, f"it is not frozen, and it is {audit.at(audit.replanning.now)}"
-            )

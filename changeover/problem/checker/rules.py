@@ -60,10 +60,24 @@ def machine_sequences(audit: Audit) -> Iterator[Violation]:
 def precedences(audit: Audit) -> Iterator[Violation]:
     for arc in audit.instance.precedences:
         before, after = audit.placed.get(arc.before), audit.placed.get(arc.after)
-        if before and after and after.start < before.end + arc.lag:
-            reason = f"its predecessor '{before.job}' ends at {audit.at(before.end)}"
-            reason += f" and the lag is {audit.show(arc.lag)}" if arc.lag else ""
-            yield audit.too_early("precedence", after, reason, before)
+        if before is None or after is None:
+            continue
+        since, until = arc.kind.split("_")
+        first, second = getattr(before, since), getattr(after, until)
+        if second - first < arc.lag:
+            rule, limit = "precedence", f" and the lag is {audit.show(arc.lag)}" if arc.lag else ""
+        elif arc.max_lag is not None and second - first > arc.max_lag:
+            rule, limit = "max_lag", f" and the longest wait is {audit.show(arc.max_lag)}"
+        elif after.start < before.start:
+            rule, limit = "precedence", ""
+            since, until, first, second = "start", "start", before.start, after.start
+        else:
+            continue
+        message = (
+            f"job '{after.job}' {until}s at {audit.at(second)}, "
+            f"but its predecessor '{before.job}' {since}s at {audit.at(first)}{limit}"
+        )
+        yield Violation(rule, (before.job, after.job), message)
 
 
 def start_order(audit: Audit) -> Iterator[Violation]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from changeover.problem.checker.audit import Audit, Violation
+from changeover.problem.errors import InputError
 from changeover.problem.objectives import text_of
 
 _UNTIMED = {"setup_cost", "late_jobs"}
@@ -36,7 +37,7 @@ def _value(audit: Audit, name: str) -> int:
             return sum(transition.cost for transition in audit.transitions)
         case "late_jobs":
             return sum(job.weight for job, end in ends if job.due is not None and end > job.due)
-    raise NotImplementedError(f"the checker does not know the objective '{name}'")
+    raise InputError(f"the checker cannot honour the objective '{name}'")
 
 
 def claims(audit: Audit, values: Sequence[int], claimed: Sequence[int]) -> Iterator[Violation]:
