@@ -89,7 +89,8 @@ class Tree:
                 self.narrow(node)
             parts = yield from self._split(node)
             if not parts and not self.is_closed(node):
-                floor = node.bound
+                # Settling it exactly may have lifted it past an earlier leaf.
+                floor = min(floor, node.bound)
             for child in (Node(node.bound, part, node.prices, node.plans) for part in parts):
                 yield from (0.0 for _ in self.settle(child, _CHILD_SPREAD))
                 if not self.is_closed(child):
