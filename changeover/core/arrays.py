@@ -31,8 +31,9 @@ _MOST_JOBS_TO_REDUCE = 10_000
 class Arcs(NamedTuple):
     """The arcs at job j are the indices `first[j]` to `first[j + 1] - 1`; `job` is their other end.
 
-    An arc from i to j means `start[j] >= start[i] + from_end * duration of i + lag`. So a
-    precedence has `from_end` 1, and two neighbours in the start order have an arc with 0.
+    An arc from i to j means `start[j] >= start[i] + from_end * duration of i + lag`, and no lag is
+    negative. A pair has one arc at most. `from_end` is 1 where j waits for the end of i. It is 0 for
+    neighbours in the start order, and for steps that may overlap: `Floor.links` has their exact rule.
     """
 
     first: Ints
@@ -42,7 +43,7 @@ class Arcs(NamedTuple):
 
 
 class Arrays(NamedTuple):
-    """What format 1 can say, which is a relaxation of any instance; `Plant` holds the rest.
+    """The classic problem (`CLASSIC_RULES`), which is a relaxation of any instance; `Plant` holds the rest.
 
     The setup from i to j on machine k is `setup[table[k], family[i], family[j]]`.
     """
@@ -69,11 +70,12 @@ def to_arrays(instance: Instance) -> Arrays:
     jobs, objective = instance.jobs, instance.objective
     duration = _durations(instance)
     family, table, setup, initial = transition_tables(instance, instance.setups, instance.initial_setups)
-    arcs = _arc_table(instance)
+    shortest = np.where(duration == FORBIDDEN, NEVER, duration).min(axis=1)
+    arcs = _arc_table(instance, shortest, duration.max(axis=1))
     return Arrays(
         objective=CLASSIC_OBJECTIVES.index(objective) if objective in CLASSIC_OBJECTIVES else OTHER,
         duration=duration,
-        shortest=np.where(duration == FORBIDDEN, NEVER, duration).min(axis=1),
+        shortest=shortest,
         release=_ints([job.release for job in jobs]),
         tail=_ints([job.tail for job in jobs]),
         due=_ints([NEVER if job.due is None else job.due for job in jobs]),
@@ -151,6 +153,9 @@ def _durations(instance: Instance) -> Ints:
         duration[index] = (
             [given.get(name, FORBIDDEN) for name in machines] if isinstance(given, dict) else given
         )
+    for machine, name in enumerate(machines):
+        if rule := instance.cleaning_of(name):
+            duration[duration[:, machine] > rule.every, machine] = FORBIDDEN
     return duration
 
 
@@ -181,18 +186,24 @@ def _setup_tables(instance: Instance, matrices: Any) -> tuple[Ints, NDArray[np.i
     return _ints([by_identity[id(on_machine(matrices, machine))] for machine in machines]), np.stack(tables)
 
 
-def _arc_table(instance: Instance) -> Ints:
+def _arc_table(instance: Instance, shortest: Ints, longest: Ints) -> Ints:
     """A row `(from, to, lag, from_end)` per arc. Of repeated precedences, the longest lag stays."""
     index = {job.id: position for position, job in enumerate(instance.jobs)}
-    lags: dict[tuple[int, int], int] = {}
+    after_end: dict[tuple[int, int], int] = {}
+    after_start = dict.fromkeys(pairwise(index[job] for job in instance.start_order or []), 0)
     for arc in instance.precedences:
-        pair = index[arc.before], index[arc.after]
-        lags[pair] = max(arc.lag, lags.get(pair, 0))
-    if 2 * len(index) < len(lags) and len(index) <= _MOST_JOBS_TO_REDUCE:
-        _drop_implied(lags)
-    rows = [(*pair, lag, 1) for pair, lag in lags.items()]
-    neighbours = pairwise(index[job] for job in instance.start_order or [])
-    rows += [(*pair, 0, 0) for pair in neighbours if pair not in lags]
+        before, after = pair = index[arc.before], index[arc.after]
+        if arc.kind == "end_start" and arc.lag >= 0:
+            after_end[pair] = max(arc.lag, after_end.get(pair, 0))
+            continue
+        lag = arc.lag + (0 if arc.kind == "start_start" else shortest.item(before))
+        if arc.kind == "end_end":  # A job that pauses may start any time before its end.
+            lag = 0 if instance.calendars else lag - longest.item(after)
+        after_start[pair] = max(lag, after_start.get(pair, 0))
+    if 2 * len(index) < len(after_end) and len(index) <= _MOST_JOBS_TO_REDUCE:
+        _drop_implied(after_end)
+    rows = [(*pair, lag, 1) for pair, lag in after_end.items()]
+    rows += [(*pair, lag, 0) for pair, lag in after_start.items() if pair not in after_end]
     return np.array(rows, np.int64).reshape(-1, 4)
 
 

@@ -1,12 +1,11 @@
 """The array view of the rules that `Arrays` leaves out: calendars, resources, deadlines, pins and costs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from changeover.core import paths
 from changeover.core.arrays import (
     CHANGED_JOBS,
     FORBIDDEN,
@@ -16,82 +15,85 @@ from changeover.core.arrays import (
     identical_machines,
     transition_tables,
 )
+from changeover.core.floor import Floor, to_floor
+from changeover.core.floor import Needs as Needs
+from changeover.core.past import NONE as NONE
+from changeover.core.past import Past as Past
 from changeover.problem import objectives
 from changeover.problem.hours import NEVER, Calendars, Hours
 from changeover.problem.instance import Instance
-
-# In `fixed_start` and `Past`: there is none.
-NONE = -1
-# Pairs of a resource and an amount above 0.
-Needs = tuple[tuple[int, int], ...]
-
-
-class Past(NamedTuple):
-    """What a replan's frozen work leaves to the other jobs, which alone are in the instance.
-
-    The instance's releases and initial setups already follow from that work.
-    """
-
-    free: Ints  # [machine]: no job and no setup starts earlier ...
-    # ... but for machine: (job, time). If that job is first there, its setup may begin at exactly that
-    # time, whether or not setups wait for their jobs.
-    under_way: dict[int, tuple[int, int]]
-    held: list[tuple[int, int, int, int]]  # (resource, from, to, amount), within the capacity together
-    makespan: int  # no schedule has a lower one
-    # [job]: where the earlier plan had it, or NONE for a new job. A job that it had counts in
-    # CHANGED_JOBS unless it keeps both.
-    machine: Ints
-    start: Ints
-    stability: int = 0  # the weight of CHANGED_JOBS in the first level
+from changeover.problem.rules import FLOOR_RULES, PLANT_RULES
 
 
 @dataclass(frozen=True)
 class Plant:
-    """Job j works on machine k in `hours[job_hours[kind[j], k]]`, and a setup in `hours[setup_hours[k]]`."""
+    """Without its `floor` it is a relaxation, in which no choice is needed and no tool stays mounted.
+
+    Job j works on machine k in `hours[job_hours[kind[j], k]]`, and a setup in `hours[setup_hours[k]]`.
+    """
 
     levels: Ints  # [level, objective]: the weights, in ticks. A replan has a last level of CHANGED_JOBS.
     deadline: Ints  # NEVER without one
-    fixed_start: Ints
+    fixed_start: Ints  # NONE without one
     pausable: NDArray[np.bool_]
     pausable_setups: bool
     anticipatory: bool
     capacity: Ints  # [resource]
-    needs: list[Needs]  # [job]
-    crews: list[Needs]  # [machine]: what a setup holds
+    needs: list[Needs]  # [job]: what it holds from its start to its end
+    crews: list[Needs]  # [machine]: what every setup holds
     hours: list[Hours]
     kind: Ints  # [job]: jobs of a kind need resources with the same calendars
-    job_hours: Ints  # [kind, machine]
+    job_hours: Ints  # [kind, machine]; only the machine's own where no job of that kind may run
     setup_hours: Ints  # [machine]
     costs: Arrays | None  # the instance with the costs in place of the setups; FORBIDDEN plays no part
     group: Ints  # [machine]: the first machine that is identical to it in every respect
     past: Past | None
+    change_weight: Ints  # [job]: what it counts in CHANGED_JOBS
+    floor: Floor | None  # None where the instance uses none of its rules
+    calendars: Calendars
+    calendars_of: list[frozenset[int]]  # [resource]
 
-    def hours_of(self, job: int, machine: int) -> Hours:
-        return self.hours[self.job_hours.item(self.kind.item(job), machine)]
+    def hours_of(self, job: int, machine: int, members: Iterable[int] = ()) -> Hours:
+        """The working time of a job that takes these members of its choices."""
+        return self._with(self.job_hours.item(self.kind.item(job), machine), members)
+
+    def setup_hours_of(self, machine: int, others: Iterable[int] = ()) -> Hours:
+        """The working time of a setup that holds these resources beside the machine's `crews`."""
+        return self._with(self.setup_hours.item(machine), others)
+
+    def _with(self, hours: int, resources: Iterable[int]) -> Hours:
+        if resources and (added := [held for r in resources if (held := self.calendars_of[r])]):
+            return self.calendars.mix(self.calendars.sources[hours].union(*added))
+        return self.hours[hours]
 
 
 def to_plant(instance: Instance, arrays: Arrays, past: Past | None = None) -> Plant:
     jobs, machines, calendars = instance.jobs, instance.machine_names, Calendars(instance)
-    names = [resource.id for resource in instance.resources]
-    index = {name: position for position, name in enumerate(names)}
-    needs = [tuple((index[name], amount) for name, amount in job.needs.items() if amount) for job in jobs]
-    crews = [
-        tuple((index[crew.id], 1) for crew in instance.resources if machine in crew.sets_up)
-        for machine in machines
+    index = {own.id: position for position, own in enumerate(instance.resources) if own.any_of is None}
+    needs = [
+        tuple((index[name], amount) for name, amount in job.needs.items() if amount and name in index)
+        for job in jobs
     ]
+    always = [crew for crew in instance.resources if crew.id in index and not crew.sets_up_above]
+    crews = [tuple((index[crew.id], 1) for crew in always if name in crew.sets_up) for name in machines]
+    calendars_of = [calendars.held_by([resource.id]) for resource in instance.resources]
 
     def held_by(mix: Needs) -> frozenset[int]:
-        return calendars.held_by(names[resource] for resource, _ in mix)
+        return frozenset[int]().union(*(calendars_of[resource] for resource, _ in mix))
 
     kinds: dict[frozenset[int], int] = {}
     kind_of = {mix: kinds.setdefault(held_by(mix), len(kinds)) for mix in dict.fromkeys(needs)}
+    kind = np.array([kind_of[mix] for mix in needs], np.int64)
     own = [calendars.held_by([machine]) for machine in machines]
-    job_hours = np.array([[calendars.index_of(mix | held) for held in own] for mix in kinds], np.int64)
+    job_hours = _job_hours(calendars, list(kinds), own, kind, arrays)
     setup_hours = np.array([calendars.index_of(o | held_by(c)) for o, c in zip(own, crews, strict=True)])
     costs = _costs(instance, arrays)
+    floor = to_floor(instance, calendars, past) if _has_floor_rules(instance, past) else None
     traits = [arrays.group, job_hours.T, setup_hours, np.array([crews.index(crew) for crew in crews])]
     traits += [] if costs is None else [costs.group]
+    traits += [] if floor is None else [floor.machine_traits()]
     traits += [] if past is None else [np.arange(len(machines))]
+    weights = None if past is None else past.change_weight
     return Plant(
         levels=_levels(instance, past),
         deadline=np.array([NEVER if job.deadline is None else job.deadline for job in jobs], np.int64),
@@ -105,31 +107,38 @@ def to_plant(instance: Instance, arrays: Arrays, past: Past | None = None) -> Pl
         needs=needs,
         crews=crews,
         hours=calendars.hours,
-        kind=np.array([kind_of[mix] for mix in needs], np.int64),
+        kind=kind,
         job_hours=job_hours,
         setup_hours=setup_hours.astype(np.int64),
         costs=costs,
         group=identical_machines(*traits),
         past=past,
+        change_weight=np.ones(len(jobs), np.int64) if weights is None else weights,
+        floor=floor,
+        calendars=calendars,
+        calendars_of=calendars_of,
     )
 
 
 def horizon(arrays: Arrays, plant: Plant) -> int:
-    """A time by which every job has ended, if each activity starts at its earliest in some order."""
-    times = [arrays.release.max(), plant.fixed_start.max(), *(hours.settled for hours in plant.hours)]
-    if (past := plant.past) is not None:
-        times += [past.free.max(), past.start.max(), *(end for _, _, end, _ in past.held)]
-    lags = np.zeros(len(arrays.release), np.int64)
-    np.maximum.at(lags, arrays.after.job, arrays.after.lag)
-    lengths = np.concatenate([arrays.duration.max(axis=1), paths.longest_setups(arrays)])
-    cycles = {(hours.period, hours.cycle_work, hours.longest_cyclic): hours for hours in plant.hours}.values()
-    elapsed = sum(
-        count * max(hours.most_elapsed(length) for hours in cycles)
-        for length, count in zip(
-            *(part.tolist() for part in np.unique(lengths, return_counts=True)), strict=True
-        )
-    )
-    return int(max(times) + lags.sum()) + elapsed
+    from changeover.core.horizon import horizon as moved
+
+    return moved(arrays, plant)
+
+
+def _has_floor_rules(instance: Instance, past: Past | None) -> bool:
+    return instance.format_version >= 3 or (past is not None and bool(past.rules & FLOOR_RULES - PLANT_RULES))
+
+
+def _job_hours(
+    calendars: Calendars, kinds: list[frozenset[int]], own: list[frozenset[int]], kind: Ints, arrays: Arrays
+) -> Ints:
+    """Laying calendars over each other is dear, so it is done only where a job may run."""
+    table = np.tile(np.array([calendars.index_of(held) for held in own], np.int64), (len(kinds), 1))
+    for machine, held in enumerate(own if any(kinds) else []):
+        for used in np.unique(kind[arrays.duration[:, machine] != FORBIDDEN]).tolist():
+            table[used, machine] = calendars.index_of(kinds[used] | held)
+    return table
 
 
 def _levels(instance: Instance, past: Past | None) -> Ints:

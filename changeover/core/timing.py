@@ -1,8 +1,8 @@
 """From a method's answer to a timed schedule and its value."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from changeover.core.arrays import (
     arc_lists,
     setup_between,
 )
+from changeover.core.floor import Picks, no_picks
 from changeover.core.plant import NONE, Plant
 from changeover.problem.instance import Instance
 from changeover.problem.objectives import TERMS, Outcome
@@ -32,7 +33,8 @@ class Timing(NamedTuple):
     setup_end: list[int]
     levels: tuple[int, ...]
     makespan: int
-    overrun: int = 0  # by how much the jobs miss their deadlines, in all
+    overrun: int = 0  # by how much the jobs miss their deadlines, pins and longest waits, in all
+    picks: Picks | None = None  # only under the floor's rules
 
     @property
     def objective(self) -> int:
@@ -44,7 +46,7 @@ def covers_all(arrays: Arrays, sequences: Sequences) -> bool:
 
 
 def time_sequences(arrays: Arrays, sequences: Sequences) -> Timing | None:
-    """The earliest times under format 1. None if the sequences miss or repeat a job, or break a rule."""
+    """The earliest times in `Arrays` alone. None if the sequences miss or repeat a job, or break a rule."""
     count = len(arrays.release)
     if not covers_all(arrays, sequences):
         return None
@@ -89,30 +91,37 @@ def measure(
     sequences: Sequences,
     start: Sequence[int],
     setup_start: Sequence[int] | None,
+    picks: Picks | None = None,
 ) -> Timing | None:
-    """The ends and the value that follow from given starts, which are taken on trust.
+    """The ends and the value that follow from given starts and picks, which are taken on trust.
 
     A setup that needs no crew and meets no closed time is put right before its job, as is every setup
     without `setup_start`. None if a job is missing, or stands where it may not run.
     """
     if not covers_all(arrays, sequences):
         return None
-    start, past = [int(time) for time in start], plant.past
+    start, past, floor = [int(time) for time in start], plant.past, plant.floor
     end, setup_from, setup_to = start.copy(), start.copy(), start.copy()
     setup, cost, changed, pausable = [0] * len(start), [0] * len(start), 0, plant.pausable.tolist()
+    uses, setup_uses, cleaned = picks = picks or no_picks()
     for machine, sequence in enumerate(sequences):
-        hours = plant.hours[plant.setup_hours.item(machine)]
-        is_free = hours.always_open and not plant.crews[machine]
         for previous, job in pairwise([-1, *sequence]):
-            duration, setup[job] = (
-                arrays.duration.item(job, machine),
-                setup_between(arrays, machine, previous, job),
-            )
+            duration = arrays.duration.item(job, machine)
+            setup[job] = setup_between(arrays, machine, previous, job)
             if FORBIDDEN in (duration, setup[job]):
                 return None
-            end[job] = plant.hours_of(job, machine).place(start[job], duration, pausable[job])[1]
+            members = uses[job].values() if job in uses else ()
+            end[job] = plant.hours_of(job, machine, members).place(start[job], duration, pausable[job])[1]
+            crews, tools = [], ()
+            if floor is not None:
+                if job in cleaned and setup[job] < floor.cleaning[machine] < NEVER:
+                    setup[job] = floor.cleaning.item(machine)
+                taken = setup_uses.get(job, {})
+                crews = [taken.get(crew, crew) for crew in floor.crews_of(machine, setup[job])]
+                tools = floor.tools_of(job, members)
             if setup[job]:
-                begin = start[job] - setup[job]
+                hours, begin = plant.setup_hours_of(machine, (*crews, *tools)), start[job] - setup[job]
+                is_free = hours.always_open and not crews and not plant.crews[machine]
                 if setup_start is not None and (
                     not is_free or (past is not None and setup_start[job] < past.free[machine])
                 ):
@@ -121,7 +130,8 @@ def measure(
             if plant.costs is not None:
                 cost[job] = setup_between(plant.costs, machine, previous, job)
             if past is not None and past.machine[job] != NONE:
-                changed += (past.machine.item(job), past.start.item(job)) != (machine, start[job])
+                is_moved = (past.machine.item(job), past.start.item(job)) != (machine, start[job])
+                changed += is_moved * plant.change_weight.item(job)
     if max(end) >= NEVER:
         return None
     outcome = Outcome(end, arrays.tail.tolist(), arrays.due.tolist(), arrays.weight.tolist(), setup, cost)
@@ -130,11 +140,29 @@ def measure(
     levels = tuple(
         sum(w * value for w, value in zip(row, values, strict=True)) for row in plant.levels.tolist()
     )
-    overrun = int(np.maximum(np.array(end) - plant.deadline, 0).sum())
-    return Timing(sequences, start, end, setup, setup_from, setup_to, levels, values[MAKESPAN], overrun)
+    times = start, end, setup, setup_from, setup_to
+    overrun = _overrun(plant, start, end)
+    return Timing(sequences, *times, levels, values[MAKESPAN], overrun, None if floor is None else picks)
+
+
+def _overrun(plant: Plant, start: list[int], end: list[int]) -> int:
+    starts, pins = np.array(start), plant.fixed_start
+    overrun = np.maximum(np.array(end) - plant.deadline, 0).sum() + abs(starts - pins)[pins != NONE].sum()
+    if (floor := plant.floor) is not None:
+        overrun += np.maximum(starts - floor.latest_start, 0).sum()
+        overrun += sum(max(0, link.distance(start, end) - link.max_lag) for link in floor.links)
+    return int(overrun)
 
 
 def to_schedule(instance: Instance, timing: Timing) -> Schedule:
+    uses, setup_uses, cleaned = timing.picks or no_picks()
+    names = [resource.id for resource in instance.resources]
+
+    def picked(job: int) -> dict[str, Any]:
+        taken = {"uses": uses.get(job), "setup_uses": setup_uses.get(job)}
+        named = {key: {names[c]: names[m] for c, m in own.items()} for key, own in taken.items() if own}
+        return named | ({"cleaning": True} if job in cleaned else {})
+
     return Schedule(
         [
             ScheduledJob(
@@ -145,11 +173,28 @@ def to_schedule(instance: Instance, timing: Timing) -> Schedule:
                 setup_start=timing.setup_start[job],
                 setup_end=timing.setup_end[job],
                 family=instance.jobs[job].family,
+                **(picked(job) if timing.picks else {}),
             )
             for name, sequence in zip(instance.machine_names, timing.sequences, strict=True)
             for job in sequence
         ]
     )
+
+
+def to_picks(instance: Instance, rows: Iterable[ScheduledJob]) -> Picks:
+    """The members and cleanings that rows name. Jobs and resources that the instance lacks are left out."""
+    jobs = {job.id: position for position, job in enumerate(instance.jobs)}
+    index = {resource.id: position for position, resource in enumerate(instance.resources)}
+    picks = no_picks()
+    for row in (row for row in rows if row.job in jobs):
+        for taken, named in ((picks.uses, row.uses), (picks.setup_uses, row.setup_uses)):
+            if named:
+                taken[jobs[row.job]] = {
+                    index[c]: index[m] for c, m in named.items() if {c, m} <= index.keys()
+                }
+        if row.cleaning:
+            picks.cleaned.add(jobs[row.job])
+    return picks
 
 
 def to_sequences(instance: Instance, schedule: Schedule) -> Sequences:

@@ -26,8 +26,8 @@ from changeover.core.arrays import (
     setup_between,
 )
 from changeover.core.plant import NONE, Plant, horizon
+from changeover.core.windows import earliest_times, latest_times
 from changeover.modelling.pools import DEPOT, Arc, Pool, find_pools
-from changeover.modelling.windows import earliest_times, latest_times
 
 
 class Scope(NamedTuple):

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import accumulate
 
 from changeover.problem import limits
@@ -12,6 +13,7 @@ from changeover.problem.schema import Calendar, Fields
 Span = tuple[int, int]
 # Later than any schedule ends, and small enough to add to itself.
 NEVER = 2**60
+_MIXES_REMEMBERED = 2048
 
 
 class Hours:
@@ -104,6 +106,9 @@ class Calendars:
         self._known: dict[frozenset[int], int] = {}
         self._by_content: dict[tuple, int] = {}
         self.hours: list[Hours] = []
+        self.sources: list[frozenset[int]] = []  # for each of them, calendars that give it
+        # A solve may try any number of mixes of a choice's members, so those are not kept for good.
+        self.mix = lru_cache(_MIXES_REMEMBERED)(self._mix)
 
     def held_by(self, names: Iterable[str]) -> frozenset[int]:
         """The positions of the calendars that hold for any of these names."""
@@ -119,11 +124,22 @@ class Calendars:
                 self._spans += len(hours.begin)
                 _require_few(self._spans)
                 self.hours.append(hours)
+                self.sources.append(held)
         return self._known[held]
 
     def of(self, *names: str) -> Hours:
         """The time in which all of these machines and resources are open."""
         return self.hours[self.index_of(self.held_by(names))]
+
+    def _mix(self, held: frozenset[int]) -> Hours:
+        if held in self._known:
+            return self.hours[self._known[held]]
+        return _combine([self._calendars[index] for index in held])
+
+
+def hours_during(spans: Sequence[Span], period: int | None) -> Hours:
+    """These spans as open time. With a period they repeat."""
+    return _combine([Calendar.model_construct(open=spans, period=period)])
 
 
 def _combine(calendars: list[Calendar]) -> Hours:

@@ -11,13 +11,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from changeover.core.arrays import OTHER, Sequences, to_arrays
+from changeover.core.floor import Picks
 from changeover.core.generation import place_sequences
 from changeover.core.plant import Past, to_plant
-from changeover.core.timing import Timing, covers_all, measure, time_sequences, to_sequences
+from changeover.core.timing import Timing, covers_all, measure, time_sequences, to_picks, to_sequences
 from changeover.problem.instance import Instance
 from changeover.problem.objectives import TERMS, names_in
 from changeover.problem.result import Conflict, Progress, relative_gap
-from changeover.problem.rules import CLASSIC_RULES, FROZEN_WORK, rules_of
+from changeover.problem.rules import CLASSIC_RULES, rules_of
 from changeover.problem.schedule import Schedule
 
 # Seconds a job that are kept back from the limit, for checking the schedule and making the result.
@@ -64,7 +65,7 @@ class Run:
         if past is not None:
             self.arrays = self.arrays._replace(objective=OTHER)
         self.plant = to_plant(instance, self.arrays, past)
-        self.rules = rules_of(instance) | (set() if past is None else {FROZEN_WORK})
+        self.rules = rules_of(instance) | (set() if past is None else past.rules)
         # Then `arrays` is the whole problem, and `plant` adds nothing.
         self.is_classic = self.rules <= CLASSIC_RULES and self.arrays.objective != OTHER
         self._working_limit = max(
@@ -133,13 +134,18 @@ class Run:
         )
 
     def offer_times(
-        self, sequences: Sequences, start: Sequence[int], setup_start: Sequence[int] | None = None
+        self,
+        sequences: Sequences,
+        start: Sequence[int],
+        setup_start: Sequence[int] | None = None,
+        picks: Picks | None = None,
     ) -> Timing | None:
-        """The same with the start of each job and setup. These must keep every rule but the deadlines.
+        """The same with the start of each job and setup, and the chosen members and cleanings.
 
-        A schedule that misses deadlines gives None, and is kept as `nearest` if none misses them by less.
+        These must keep every rule but deadlines, pins and longest waits. A schedule that misses one of
+        those gives None, and is kept as `nearest` if none misses them by less.
         """
-        return self._keep(measure(self.arrays, self.plant, sequences, start, setup_start))
+        return self._keep(measure(self.arrays, self.plant, sequences, start, setup_start, picks))
 
     def offer_schedule(self, schedule: Schedule) -> Timing | None:
         """The same for the schedule of a checker's verdict that found no fault."""
@@ -149,7 +155,8 @@ class Run:
             [entry.start for entry in entries],
             [entry.setup_start or 0 for entry in entries],
         )
-        return self.offer_times(to_sequences(self.instance, schedule), starts, setup_starts)
+        picks = to_picks(self.instance, schedule)
+        return self.offer_times(to_sequences(self.instance, schedule), starts, setup_starts, picks)
 
     def raise_bound(self, bound: int, level: int = 0) -> None:
         """Report a proof that no optimal schedule has a value below `bound` at this level."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from changeover.core.arrays import FORBIDDEN, NEVER
 from changeover.core.plant import NONE
-from changeover.modelling.windows import Earliest
+from changeover.core.windows import Earliest
 from changeover.runtime.run import Run
 from changeover.solver.conflicts.suspects import Cause, Suspect, length, named, other_rules
 

@@ -10,7 +10,7 @@ import numpy as np
 from changeover.bounds.working import OpenHours, Supply
 from changeover.core.arrays import FORBIDDEN, NEVER
 from changeover.core.plant import NONE
-from changeover.modelling.windows import Earliest, Latest, latest_times
+from changeover.core.windows import Earliest, Latest, latest_times
 from changeover.runtime.run import Run
 from changeover.solver.conflicts.suspects import Cause, Suspect, length, named
 

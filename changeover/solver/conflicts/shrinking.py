@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 from typing import NamedTuple
 
-from changeover.modelling.windows import earliest_times
+from changeover.core.windows import earliest_times
 from changeover.models import cpsat
 from changeover.models.listing.method import first_schedule
 from changeover.problem.result import Conflict
