@@ -1,17 +1,18 @@
 """List scheduling: a list or a priority picks the next job, and a rule picks its machine."""
 
-from changeover.models.listing.builder import RULES, Placement
+from changeover.models.listing.own import RULES
+from changeover.models.listing.placement import PartialSchedule, Placement
 from changeover.problem.rules import PLANT_RULES
 from changeover.runtime.declaration import PLANT_OBJECTIVES, Method
 
-__all__ = ["RULES", "Placement"]
+__all__ = ["RULES", "PartialSchedule", "Placement"]
 
 METHOD = Method(
     "list",
     f"{__name__}.method",
     PLANT_RULES,
     PLANT_OBJECTIVES,
-    frozenset({"order", "rule", "priority"}),
+    frozenset({"order", "rule", "decoder", "priority"}),
     stands_alone=True,
     order_is_list=True,
 )

@@ -1,42 +1,23 @@
 """A list schedule under way: each next job goes to the machine that a rule picks."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
-
 import numpy as np
 
 from changeover.core.arrays import FORBIDDEN, NEVER, Ints
 from changeover.core.generation import SerialGeneration, Slot
 from changeover.core.plant import NONE
-from changeover.problem.instance import Job
+from changeover.models.listing.own import Offer, OwnRule
 from changeover.runtime.run import Run
 
-RULES = ("first-available", "earliest-start", "strict")
 # The rule of every other method's first schedule. It need not be exact, so it tries only a few machines.
 EARLIEST_END, _MACHINES_TRIED = "earliest-end", 3
-
-
-class Placement(NamedTuple):
-    """One way to append the next job. A user's rule ranks these, and the least key wins."""
-
-    job: Job
-    machine: str
-    free: int  # when the machine's last job ends
-    setup: int
-    start: int
-    end: int
 
 
 class Builder:
     """`unlocked` collects the jobs whose predecessors are placed, for the caller to take away."""
 
-    def __init__(self, run: Run, rule: str | Callable[[Placement], Any]) -> None:
-        self.run, self.arrays, self.generation, self._rule = (
-            run,
-            run.arrays,
-            SerialGeneration(run.arrays, run.plant),
-            rule,
-        )
+    def __init__(self, run: Run, rule: str | OwnRule) -> None:
+        self.run, self.arrays, self.rule = run, run.arrays, rule
+        self.generation = SerialGeneration(run.arrays, run.plant)
         self.placed: list[int] = []
         self.unlocked = [job for job, waiting in enumerate(self.generation.waiting) if not waiting]
         self.preferred: dict[int, int] = {}  # by job, a machine that it takes if it can
@@ -50,6 +31,15 @@ class Builder:
         arrays, last = self.arrays, self._last[machines]
         following = arrays.setup[arrays.table[machines], last, arrays.family[jobs]]
         return np.where(last == NONE, arrays.initial[machines, jobs], following)
+
+    def offers(self, job: int, floor: int = 0) -> list[tuple[Offer, Slot]]:
+        """Every way to append a job, for a user's function to rank."""
+        machines, free = np.flatnonzero(self.arrays.duration[job] != FORBIDDEN), self.generation.free
+        return [
+            (Offer(machine, free.item(machine), setup, slot.start, slot.end), slot)
+            for machine, setup in zip(machines.tolist(), self.setups(machines, job).tolist(), strict=True)
+            if (slot := self.generation.slot(job, machine, floor)) is not None
+        ]
 
     def append(self, job: int) -> bool:
         """Place a job whose predecessors are placed. A pinned job that it would crowd out goes first."""
@@ -72,7 +62,7 @@ class Builder:
         )
 
     def _choose(self, job: int) -> tuple[int, Slot] | None:
-        generation, rule = self.generation, self._rule
+        generation, rule = self.generation, self.rule
         start, setup_start = self.kept.get(job, (0, 0))
         floor = max(self._floor, start)
         if (machine := self.preferred.get(job)) is not None:
@@ -81,10 +71,13 @@ class Builder:
                 slot = generation.slot(job, machine, floor)
             if slot is not None:
                 return machine, slot
+        if isinstance(rule, OwnRule):
+            if not (found := self.offers(job, floor)):
+                return None
+            offer, slot = found[rule.pick(job, generation.sequences, [offer for offer, _ in found])]
+            return offer.machine, slot
         machines = np.flatnonzero(self.arrays.duration[job] != FORBIDDEN)
         setups, free = self.setups(machines, job), generation.free[machines]
-        if callable(rule):
-            return self._ask(rule, job, machines, setups, floor)
         # No machine does better than it would without calendars and resources.
         hopes = np.maximum(free + setups * (self.run.plant.past is None), max(generation.ready[job], floor))
         if rule == "first-available":
@@ -103,25 +96,12 @@ class Builder:
                     best, choice = (key, machine), (machine, slot)
         return choice
 
-    def _ask(
-        self, rule: Callable[[Placement], Any], job: int, machines: Ints, setups: Ints, floor: int
-    ) -> tuple[int, Slot] | None:
-        instance, names, choices, keys = self.run.instance, self.run.instance.machine_names, [], []
-        for machine, setup in zip(machines.tolist(), setups.tolist(), strict=True):
-            if (slot := self.generation.slot(job, machine, floor)) is not None:
-                free = self.generation.free.item(machine)
-                choices.append((machine, slot))
-                keys.append(
-                    rule(Placement(instance.jobs[job], names[machine], free, setup, slot.start, slot.end))
-                )
-        return choices[keys.index(min(keys))] if choices else None
-
     def _put(self, job: int, machine: int, slot: Slot) -> None:
         self.unlocked += self.generation.put(job, machine, slot)
         self.placed.append(job)
         self._done.add(job)
         self._last[machine] = self.arrays.family[job]
-        self._floor = max(self._floor, slot.start) if self._rule == "strict" else 0
+        self._floor = max(self._floor, slot.start) if self.rule == "strict" else 0
 
     def _pins_by_machine(self) -> list[list[int]]:
         """Each pinned job is kept room for on one machine. The next one there stands last in its list."""

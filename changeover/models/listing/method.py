@@ -1,17 +1,19 @@
 """The method `list`, and the first schedule of every other method."""
 
 import heapq
-from collections.abc import Callable
 
 import numpy as np
 
 from changeover import bounds
 from changeover.core.arrays import FORBIDDEN
-from changeover.models.listing.builder import EARLIEST_END, RULES, Builder
-from changeover.models.listing.priorities import DYNAMIC, PRIORITIES, STATIC, Scores, suited, urgency
-from changeover.problem.errors import require_choice
-from changeover.problem.instance import Job
+from changeover.models.listing import own
+from changeover.models.listing.builder import EARLIEST_END, Builder
+from changeover.models.listing.own import OwnRule
+from changeover.models.listing.own_priority import follow_partial_schedule, static_keys
+from changeover.models.listing.priorities import DYNAMIC, STATIC, Scores, suited, urgency
+from changeover.problem.errors import InputError
 from changeover.runtime.run import Run
+from changeover.runtime.user_code import UserFunction, Watchdog
 
 # The dynamic priorities take quadratic time: some hundredths of a second at this size.
 _MOST_JOBS_TO_RESCORE = 1000
@@ -19,25 +21,75 @@ _LEAST_SECONDS_TO_RESCORE = 0.25
 
 
 def improve(run: Run) -> None:
-    options = run.options
-    if isinstance(options.rule, str):
-        require_choice("rule", options.rule, RULES)
-    builder = Builder(run, options.rule or "earliest-start")
-    if options.order is not None:
-        index = {job.id: position for position, job in enumerate(run.instance.jobs)}
-        for name in options.order:
-            if not builder.append(index[name]):
-                break
-    elif options.priority is None and _has_hard_times(run):
-        follow_keys(builder, urgency(run.arrays, run.plant))
+    options, watchdog = run.options, Watchdog(run.options.time_limit)
+    if options.rule is not None and options.decoder is not None:
+        raise InputError("give a rule or a decoder, not both: each of them makes the schedule from the list")
+    rule = own.find_rule(options.rule or "earliest-start")
+    decoder = None if options.decoder is None else own.find_decoder(options.decoder)
+    priority = None if options.priority is None else own.find_priority(options.priority)
+    functions = [given for given in (rule, decoder, priority) if isinstance(given, UserFunction)]
+    for function in functions:
+        own.require_honoured(function, run.instance, run.rules)
+    builder = Builder(run, rule if isinstance(rule, str) else OwnRule(run, rule, watchdog))
+
+    def work() -> None:
+        if decoder is None:
+            _build(builder, priority, watchdog)
+        else:
+            _decode(builder, decoder, priority, watchdog)
+
+    if functions:
+        watchdog.run(work, lambda: run.stopped)
     else:
-        _apply_priority(builder, options.priority or suited(run.plant).default)
+        work()
+    bounds.quick(run)
+
+
+def _build(builder: Builder, priority: str | UserFunction | None, watchdog: Watchdog) -> None:
+    run = builder.run
+    if (order := _given_list(run)) is None:
+        _follow_priority(builder, priority, watchdog)
+    else:
+        if isinstance(builder.rule, OwnRule):
+            builder.rule.order = order
+        for job in order:
+            if not builder.append(job):
+                break
     run.details["list"] = [run.instance.jobs[job].id for job in builder.placed]
     if not builder.offer():
         is_whole = len(builder.placed) == len(run.instance.jobs)
         cause = "misses a deadline" if is_whole else "reached a job that no machine may take next"
         run.notes.append(f"The list {cause}. Method 'auto' can look further.")
-    bounds.quick(run)
+
+
+def _decode(
+    builder: Builder, decoder: UserFunction, priority: str | UserFunction | None, watchdog: Watchdog
+) -> None:
+    """Without a given list, the decoder gets the one that the priority makes under the default rule."""
+    run = builder.run
+    if (order := _given_list(run)) is None:
+        _follow_priority(builder, priority, watchdog)
+        order = list(dict.fromkeys([*builder.placed, *run.arrays.topological.tolist()]))
+    run.details["list"] = [run.instance.jobs[job].id for job in order]
+    if own.decode(run, decoder, watchdog, order) is None:
+        run.notes.append("The decoder's list gives no schedule. Method 'auto' can look further.")
+
+
+def _given_list(run: Run) -> list[int] | None:
+    index = {job.id: position for position, job in enumerate(run.instance.jobs)}
+    return None if run.options.order is None else [index[name] for name in run.options.order]
+
+
+def _follow_priority(builder: Builder, priority: str | UserFunction | None, watchdog: Watchdog) -> None:
+    run = builder.run
+    if priority is None and _has_hard_times(run):
+        follow_keys(builder, urgency(run.arrays, run.plant))
+    elif not isinstance(priority, UserFunction):
+        _apply_priority(builder, priority or suited(run.plant).default)
+    elif own.sees_partial_schedule(priority):
+        follow_partial_schedule(builder, priority, watchdog)
+    else:
+        follow_keys(builder, static_keys(run.instance.jobs, priority, watchdog))
 
 
 def first_schedule(run: Run) -> None:
@@ -60,12 +112,8 @@ def _has_hard_times(run: Run) -> bool:
     return not run.rules.isdisjoint({"deadline", "fixed_start"})
 
 
-def _apply_priority(builder: Builder, priority: str | Callable[[Job], object]) -> None:
+def _apply_priority(builder: Builder, priority: str) -> None:
     run = builder.run
-    if callable(priority):
-        follow_keys(builder, [priority(job) for job in run.instance.jobs])
-        return
-    require_choice("priority", priority, PRIORITIES)
     if priority in STATIC:
         follow_keys(builder, STATIC[priority](run.arrays, run.options.seed).tolist())
     else:
@@ -74,6 +122,8 @@ def _apply_priority(builder: Builder, priority: str | Callable[[Job], object]) -
 
 def follow_keys(builder: Builder, keys: list) -> None:
     """Always take the unlocked job of least key that some machine may take."""
+    if isinstance(builder.rule, OwnRule):
+        builder.rule.order = own.list_by_keys(builder.arrays, keys)
     heap: list = []
     pins = builder.run.plant.fixed_start
     while True:
@@ -97,20 +147,20 @@ def follow_keys(builder: Builder, keys: list) -> None:
 
 def _follow_scores(builder: Builder, scores: Scores) -> None:
     """Score the unlocked jobs anew at each step, for the first free machine that may take one."""
-    run, arrays, board = builder.run, builder.arrays, builder.generation
+    run, arrays, generation = builder.run, builder.arrays, builder.generation
     jobs = np.zeros(0, np.int64)
     while run.remaining > 0:
         jobs = np.append(jobs, np.array(builder.unlocked, np.int64))
         builder.unlocked.clear()
-        for machine in np.argsort(board.free, kind="stable").tolist():
+        for machine in np.argsort(generation.free, kind="stable").tolist():
             setups, durations = builder.setups(machine, jobs), arrays.duration[jobs, machine]
             allowed = np.flatnonzero((setups != FORBIDDEN) & (durations != FORBIDDEN))
             if len(allowed):
                 break
         else:
             return
-        now = int(board.free[machine])
-        delays = np.maximum(setups, board.ready[jobs] - now)[allowed]
+        now = int(generation.free[machine])
+        delays = np.maximum(setups, generation.ready[jobs] - now)[allowed]
         choice = allowed[scores(jobs[allowed], now, delays, durations[allowed]).argmin()]
         if not builder.append(int(jobs[choice])):
             return
