@@ -219,7 +219,7 @@ class _Draw:
         return resources
 
     def calendars(self, resources):
-        rng, period, calendars = self.rng, self.between(8, 30), []
+        rng, period, calendars = self.rng, self.period(), []
         for _ in range(rng.randint(1, 3)):
             calendar = {"of": rng.choice([None, self.some([*self.machines, *resources])])}
             kind = rng.choice(["shifts", "shifts", "shifts", "stops", "stops", "both", "absolute"])
@@ -234,6 +234,9 @@ class _Draw:
             calendars.append(calendar)
         return calendars
 
+    def period(self):
+        return self.between(8, 30)
+
     def shifts(self, length):
         rng = self.rng
         begin, end = rng.choice([0, rng.randint(0, length // 4)]), length - rng.randint(0, length // 4)
@@ -243,6 +246,10 @@ class _Draw:
 
 
 class _FloorDraw(_Draw):
+    def period(self):
+        """These have a short common multiple, which enumeration needs to show that there is no schedule."""
+        return self.rng.choice([8, 12, 24]) * self.unit
+
     def instance(self, objectives):
         return super().instance(objectives) | {"cleanings": self.cleanings() if self.has("cleanings") else []}
 
@@ -312,7 +319,7 @@ class _FloorDraw(_Draw):
         return [*people, *choices]
 
     def reduction(self, most):
-        rng, period = self.rng, self.rng.choice([None, 12 * self.unit, 24 * self.unit])
+        rng, period = self.rng, self.rng.choice([None, self.period(), self.period()])
         begins = [rng.randrange(period or 25 * self.unit) for _ in range(rng.randint(1, 2))]
         ends = [begin + self.between(1, 7) for begin in begins]
         during = [[begin, min(end, period or end)] for begin, end in zip(begins, ends, strict=True)]

@@ -1,99 +1,13 @@
-"""Optima of tiny instances by enumeration. It uses none of the product's logic.
+"""Enumeration for formats 1 and 2, over the orders in which activities start.
 
 Take any schedule, and place its activities (setups and jobs) in the order of their starts, each at
 its earliest: none starts later than before. So it is enough to try the orders in which starts never
 fall. A replan also gains from a job that keeps its old start, so that start is tried as well.
 """
 
-import math
-from itertools import permutations
 from typing import NamedTuple
 
-_TIMED = {"makespan", "weighted_tardiness", "weighted_completion", "total_setup"}
-
-
-def best_levels(instance, past=None):
-    """The least value per level, or None if there is no schedule. A `Past` adds the changed jobs."""
-    best = _Enumeration(instance, past, _weights(instance, past), soft_deadlines=False).best
-    return None if best is None else list(best)
-
-
-def least_overrun(instance, past=None):
-    """The least sum by which jobs miss their deadlines, or None if the other rules cannot hold."""
-    best = _Enumeration(instance, past, [{"overrun": 1}], soft_deadlines=True).best
-    return None if best is None else best[0]
-
-
-def is_feasible(instance, past=None):
-    return _Enumeration(instance, past, [], soft_deadlines=False).best is not None
-
-
-def brute_force(instance):
-    """For an objective of one level: the least (objective, makespan), or None."""
-    return _Enumeration(
-        instance, None, [*_weights(instance, None), {"makespan": 1}], soft_deadlines=False
-    ).best
-
-
-def optimum(instance):
-    levels = best_levels(instance)
-    return None if levels is None else levels[0]
-
-
-def all_lists(instance):
-    """Every order of the job ids that agrees with the precedences and the start order."""
-    orders = [instance.start_order] if instance.start_order else permutations(job.id for job in instance.jobs)
-    arcs = instance.precedences
-    return [
-        list(order) for order in orders if all(order.index(a.before) < order.index(a.after) for a in arcs)
-    ]
-
-
-def _weights(instance, past):
-    levels = []
-    for level in instance.objective if isinstance(instance.objective, list) else [instance.objective]:
-        level = {level: 1} if isinstance(level, str) else level
-        ticks = instance.time_scale.ticks if _TIMED & level.keys() else 1
-        levels.append({name: weight * (1 if name in _TIMED else ticks) for name, weight in level.items()})
-    if past is not None:
-        levels[0]["changed"] = past.stability
-        levels.append({"changed": 1})
-    return levels
-
-
-def _state_at(calendars, time):
-    """Whether all calendars are open at this time, and a later time until which that holds."""
-    is_open, until = True, math.inf
-    for calendar in calendars:
-        spans, edges = calendar.open, [edge for span in calendar.closed for edge in span]
-        if calendar.period:
-            shift = time - time % calendar.period
-            spans = [(shift + begin, shift + end) for begin, end in spans]
-            edges.append(shift + calendar.period)
-        edges += [edge for span in spans or [] for edge in span]
-        is_open &= spans is None or any(begin <= time < end for begin, end in spans)
-        is_open &= not any(begin <= time < end for begin, end in calendar.closed)
-        until = min([until, *(edge for edge in edges if edge > time)])
-    return is_open, until
-
-
-def _work(calendars, time, length, pausable):
-    """The first start and end from this time on, or None."""
-    edges = [end for c in calendars for _, end in (*c.closed, *([] if c.period else c.open or []))]
-    cycle = math.lcm(*(c.period for c in calendars if c.period))
-    last_chance, start, left = max([time, *edges]) + cycle, None, length
-    while time <= last_chance or (start is not None and not pausable):
-        is_open, until = _state_at(calendars, time)
-        if is_open:
-            start = time if start is None else start
-            if until - time >= left:
-                return start, time + left
-            left -= until - time
-            last_chance = max(last_chance, until + cycle) if pausable else last_chance
-        elif not pausable:
-            start, left = None, length
-        time = until
-    return None
+from tests.enumeration.rules import calendars_of, entry, work
 
 
 class _Node(NamedTuple):
@@ -104,7 +18,7 @@ class _Node(NamedTuple):
     values: dict
 
 
-class _Enumeration:
+class Enumeration:
     def __init__(self, instance, past, weights, soft_deadlines):
         self.instance, self.past, self.weights, self.soft_deadlines = instance, past, weights, soft_deadlines
         self.jobs, self.machines = instance.jobs, instance.machine_names
@@ -141,10 +55,10 @@ class _Enumeration:
 
     def set_up(self, node, job, machine):
         instance, name, (last, free, _) = self.instance, self.machines[machine], node.lanes[machine]
-        length = self.entry(instance.setups, instance.initial_setups, name, last, job)
+        length = entry(instance, instance.setups, instance.initial_setups, name, last, job)
         if length is None:
             return
-        cost = self.entry(instance.setup_costs, instance.initial_setup_costs, name, last, job)
+        cost = entry(instance, instance.setup_costs, instance.initial_setup_costs, name, last, job)
         node = node._replace(values=_plus(node.values, total_setup=length, setup_cost=cost))
         if not length:
             self.process(node, job, machine)
@@ -200,15 +114,6 @@ class _Enumeration:
             [self.jobs[job].release, *(node.placed[before][1] + lag for before, lag in self.arcs[job])]
         )
 
-    def entry(self, matrices, vectors, machine, last, job):
-        table, families = vectors if last is None else matrices, self.instance.families
-        table = table.get(machine) if isinstance(table, dict) else table
-        for index in [] if table is None else [job] if last is None else [last, job]:
-            table_index = families.index(self.jobs[index].family) if families else index
-            if (table := table[table_index]) is None:
-                return None
-        return table or 0
-
     def fit(self, node, earliest, machine, needs, length, pausable, exactly=False):
         """Where it does not fit, it next may when a resource is given back."""
         if not length:
@@ -216,9 +121,8 @@ class _Enumeration:
         holds = [hold for hold in node.holds if hold[0] in needs]
         for time in [earliest, *sorted(hold[2] for hold in holds if hold[2] > earliest)]:
             if (key := (time, machine, length, pausable, *needs)) not in self.spans:
-                names = {machine, *needs}
-                calendars = [c for c in self.instance.calendars if c.of is None or names & set(c.of)]
-                self.spans[key] = _work(calendars, time, length, pausable)
+                calendars = calendars_of(self.instance, machine, needs)
+                self.spans[key] = work(calendars, time, length, pausable)
             if (span := self.spans[key]) is None or (exactly and span[0] != earliest):
                 return None
             moments = [span[0], *(hold[1] for hold in holds if span[0] < hold[1] < span[1])]
