@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import ValidationError
 
 from changeover import Instance
-from changeover.core.plant import NONE, Past
+from changeover.core.floor import UNTIL_END, UNTIL_START
+from changeover.core.past import NONE, Past
 from changeover.problem import limits
 from changeover.problem.objectives import CLASSIC_OBJECTIVES, OBJECTIVES
 
@@ -87,7 +88,7 @@ def random_past(rng, instance):
     unit = max(1, max(job.duration_on(m) or 0 for job in instance.jobs for m in instance.machine_names) // 9)
     free = [unit * rng.randint(0, 8) for _ in range(machines)]
     old = [rng.choice([NONE, *range(machines), *range(machines)]) for _ in range(count)]
-    return Past(
+    past = Past(
         free=np.array(free, np.int64),
         under_way={
             machine: (rng.randrange(count), rng.randrange(time))
@@ -103,6 +104,34 @@ def random_past(rng, instance):
         machine=np.array(old, np.int64),
         start=np.array([NONE if on == NONE else unit * rng.randint(0, 25) for on in old], np.int64),
         stability=rng.choice([0, 0, 1, 5]),
+        change_weight=np.array(rng.choices([1, 2, 7], k=count), np.int64) if rng.random() < 0.4 else None,
+    )
+    return past if instance.format_version < 3 else _with_floor_state(rng, instance, past, unit)
+
+
+def _with_floor_state(rng, instance, past, unit):
+    jobs, names = range(len(instance.jobs)), instance.machine_names
+    # Nothing that a machine holds or awaits begins later than its next activity may.
+    until = [past.under_way.get(machine, (0, int(time)))[1] for machine, time in enumerate(past.free)]
+    return past._replace(
+        mounted=[
+            (machine, index, rng.randint(0, until[machine]))
+            for index, tool in enumerate(instance.resources)
+            for machine in rng.sample(range(len(names)), min(len(names), tool.capacity))
+            if tool.mounted and rng.random() < 0.6
+        ],
+        blocked=[
+            (machine, rng.choice(jobs), rng.choice([UNTIL_START, UNTIL_END]))
+            for machine in range(len(names))
+            if machine not in past.under_way and rng.random() < 0.15
+        ],
+        since_cleaning={
+            machine: rng.randint(0, rule.every + 2)
+            for machine, name in enumerate(names)
+            if (rule := instance.cleaning_of(name)) and rng.random() < 0.7
+        },
+        latest_start={job: unit * rng.randint(3, 35) for job in jobs if rng.random() < 0.1},
+        earliest_end={job: unit * rng.randint(0, 25) for job in jobs if rng.random() < 0.15},
     )
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from changeover.core import paths
 from changeover.core.arrays import (
+    CHANGED_JOBS,
     FORBIDDEN,
     LATE_JOBS,
     MAKESPAN,
@@ -25,7 +26,8 @@ from changeover.core.arrays import (
     arc_lists,
     setup_between,
 )
-from changeover.core.plant import NONE, Plant, horizon
+from changeover.core.horizon import horizon
+from changeover.core.plant import NONE, Plant
 from changeover.core.windows import earliest_times, latest_times
 from changeover.modelling.pools import DEPOT, Arc, Pool, find_pools
 
@@ -171,9 +173,10 @@ class Network:
             sum(map(mul, arrays.weight.tolist(), self.deadline.tolist())),
         )
         most |= {MAKESPAN: self.longest, LATE_JOBS: int(arrays.weight.sum())}
+        most[CHANGED_JOBS] = int(self.plant.change_weight.sum())
         most[TOTAL_SETUP] = int(paths.longest_setups(arrays).sum())
         most[SETUP_COST] = 0 if costs is None else int(paths.longest_setups(costs).sum())
-        levels = [sum(w * most.get(term, self.count) for term, w in enumerate(row)) for row in self.levels]
+        levels = [sum(w * most[term] for term, w in enumerate(row)) for row in self.levels]
         return max([self.longest * max(len(arrays.table), 2), *levels])
 
     def may_be_late(self) -> list[int]:

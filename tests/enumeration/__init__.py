@@ -56,5 +56,8 @@ def _weights(instance, past):
 
 def _least(instance, past, weights, soft_deadlines):
     """Both ways suit formats 1 and 2, where the first is the faster."""
-    way = by_start if instance.format_version < 3 else by_sequence
+    has_floor = instance.format_version >= 3 or (
+        past and (past.blocked or past.latest_start or past.earliest_end)
+    )
+    way = by_sequence if has_floor else by_start
     return way.Enumeration(instance, past, weights, soft_deadlines).best

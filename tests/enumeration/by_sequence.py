@@ -11,11 +11,12 @@ import math
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
-from tests.enumeration.rules import calendars_of, entry, work
+from tests.enumeration.rules import calendars_of, change_weight, entry, work
 
 # Times are numbered: four a job, and last comes time 0. An arc (a, b, gap) says time[b] >= time[a] + gap.
 SETUP_START, SETUP_END, START, END = range(4)
 ZERO = -1
+UNTIL_START = 1  # in a replan's `blocked`
 MOMENTS = {"end_start": (END, START), "start_start": (START, START), "end_end": (END, END)}
 
 
@@ -64,6 +65,7 @@ class Enumeration:
         dates = [end for _, end in (*spans, *(span for cut in cuts for span in cut.during))]
         dates += [date for job in self.jobs for date in (job.release, job.fixed_start or 0)]
         dates += [*map(int, (*past.free, *past.start)), *(hold[2] for hold in past.held)] if past else []
+        dates += past.earliest_end.values() if past else []
         cycle = math.lcm(*(own.period for own in (*instance.calendars, *cuts) if own.period))
         horizon = max(dates) + sum(max(0, link.lag) for link in instance.precedences)
         for job in range(len(self.jobs)):
@@ -112,12 +114,12 @@ class Enumeration:
         cost = entry(instance, instance.setup_costs, instance.initial_setup_costs, name, previous, job) or 0
         rule = next((rule for rule in instance.cleanings if rule.of is None or name in rule.of), None)
         under_way = not last and self.past and self.past.under_way.get(machine, (None,))[0] == job
+        since = self.past.since_cleaning if self.past else {}
         for length in sorted({setup, max(setup, rule.length if rule else 0)}):
-            run = (
-                0
-                if not rule
-                else duration + (0 if length >= rule.length else (last.run if last else rule.since))
-            )
+            run = 0
+            if rule:
+                done = last.run if last else since.get(machine, rule.since)
+                run = duration + (done if length < rule.length else 0)
             for resumed in (False, True)[: 1 + bool(under_way and length)]:
                 if not rule or run <= rule.every:
                     yield Step(job, machine, previous, length, cost, run, resumed)
@@ -199,6 +201,13 @@ class Timetable:
             yield from _pinned(start, job.fixed_start)
         if job.deadline is not None and not self.whole.soft_deadlines:
             yield end, ZERO, -job.deadline
+        if past := self.past:
+            yield ZERO, end, past.earliest_end.get(step.job, 0)
+            if step.job in past.latest_start:
+                yield start, ZERO, -past.latest_start[step.job]
+            for machine, other, until in past.blocked if step.previous is None else ():
+                if machine == step.machine and other in self.steps:
+                    yield at(other, START if until == UNTIL_START else END), setup_start, 0
 
     def link_arcs(self):
         yield from ((at(i, START), at(j, START), 0) for i, j in self.whole.in_order if j in self.steps)
@@ -276,7 +285,11 @@ class Timetable:
         step = self.steps[job]
         if step.previous is not None and tool in self.tools(step.previous, members):
             return at(step.previous, END), 0
-        if (
+        if step.previous is None and self.past and self.past.mounted is not None:
+            for machine, index, time in self.past.mounted:
+                if (machine, self.instance.resources[index].id) == (step.machine, tool):
+                    return ZERO, time
+        elif (
             step.previous is None
             and self.whole.machines[step.machine] in self.whole.resources[tool].mounted_on
         ):
@@ -371,7 +384,7 @@ class Timetable:
             "total_setup": sum(step.setup for step in self.steps.values()),
             "setup_cost": sum(step.cost for step in self.steps.values()),
             "overrun": sum(max(0, end - job.deadline) for job, end in ends if job.deadline is not None),
-            "changed": len(changed),
+            "changed": sum(change_weight(past, job) for job in changed),
         }
         return tuple(sum(w * values[name] for name, w in level.items()) for level in self.whole.weights)
 

@@ -50,3 +50,7 @@ def entry(instance, matrices, vectors, machine, last, job):
         if (table := table[table_index]) is None:
             return None
     return table or 0
+
+
+def change_weight(past, job):
+    return 1 if past.change_weight is None else int(past.change_weight[job])

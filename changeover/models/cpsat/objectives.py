@@ -67,7 +67,7 @@ def _late_jobs(parts: "Formulation") -> Any:
 
 def _changed_jobs(parts: "Formulation") -> Any:
     """In a replan, each machine is a pool of its own."""
-    past = parts.network.plant.past
+    past, weight = parts.network.plant.past, parts.network.plant.change_weight.tolist()
     assert past is not None
 
     def is_kept(job: int, on: Any) -> Any:
@@ -78,12 +78,12 @@ def _changed_jobs(parts: "Formulation") -> Any:
         return kept
 
     kept = [
-        is_kept(job, present)
+        weight[job] * is_kept(job, present)
         for pool, on in zip(parts.network.pools, parts.on, strict=True)
         for job, present in on.items()
         if past.machine[job] == pool.machines[0]
     ]
-    return int((past.machine != NONE).sum()) - LinearExpr.sum(kept)
+    return int(parts.network.plant.change_weight[past.machine != NONE].sum()) - LinearExpr.sum(kept)
 
 
 _TERMS: dict[int, Callable[["Formulation"], Any]] = {
