@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from changeover.problem.hours import NEVER as NEVER
 from changeover.problem.instance import Instance
-from changeover.problem.objectives import CLASSIC_OBJECTIVES
+from changeover.problem.objectives import CLASSIC_OBJECTIVES, TERMS
 from changeover.problem.schema import on_machine
 
 Ints = NDArray[np.int64]
@@ -20,7 +20,8 @@ Sequences = list[list[int]]
 FORBIDDEN = -1
 
 # The positions in `objectives.TERMS`, and one more for the jobs that a replan changes.
-MAKESPAN, WEIGHTED_TARDINESS, WEIGHTED_COMPLETION, TOTAL_SETUP, SETUP_COST, LATE_JOBS, CHANGED_JOBS = range(7)
+MAKESPAN, WEIGHTED_TARDINESS, WEIGHTED_COMPLETION, TOTAL_SETUP, SETUP_COST, LATE_JOBS = range(6)
+CHANGED_JOBS = len(TERMS)
 # In `Arrays.objective`: anything but one of the first four alone. `Plant.levels` then says what it is.
 OTHER = 99
 

@@ -27,6 +27,7 @@ class Past(NamedTuple):
     start: Ints
     stability: int = 0  # the weight of CHANGED_JOBS in the first level
     change_weight: Ints | None = None  # [job]: what it counts there, at least 1; `Plant` has the default
+    move_weight: Ints | None = None  # [job]: what it counts on top if it is on another machine
 
     # Methods read the rest from `Floor`, where it is merged with the instance's own.
     # (machine, tool, time): a first job there that takes the tool holds it from then. It replaces

@@ -49,6 +49,7 @@ class Plant:
     group: Ints  # [machine]: the first machine that is identical to it in every respect
     past: Past | None
     change_weight: Ints  # [job]: what it counts in CHANGED_JOBS
+    move_weight: Ints  # [job]: what it counts on top if it is on another machine
     floor: Floor | None  # None where the instance uses none of its rules
     calendars: Calendars
     calendars_of: list[frozenset[int]]  # [resource]
@@ -93,7 +94,7 @@ def to_plant(instance: Instance, arrays: Arrays, past: Past | None = None) -> Pl
     traits += [] if costs is None else [costs.group]
     traits += [] if floor is None else [floor.machine_traits()]
     traits += [] if past is None else [np.arange(len(machines))]
-    weights = None if past is None else past.change_weight
+    changing, moving = (None, None) if past is None else (past.change_weight, past.move_weight)
     return Plant(
         levels=_levels(instance, past),
         deadline=np.array([NEVER if job.deadline is None else job.deadline for job in jobs], np.int64),
@@ -113,7 +114,8 @@ def to_plant(instance: Instance, arrays: Arrays, past: Past | None = None) -> Pl
         costs=costs,
         group=identical_machines(*traits),
         past=past,
-        change_weight=np.ones(len(jobs), np.int64) if weights is None else weights,
+        change_weight=np.ones(len(jobs), np.int64) if changing is None else changing,
+        move_weight=np.zeros(len(jobs), np.int64) if moving is None else moving,
         floor=floor,
         calendars=calendars,
         calendars_of=calendars_of,

@@ -33,8 +33,9 @@ class Timing(NamedTuple):
     setup_end: list[int]
     levels: tuple[int, ...]
     makespan: int
-    overrun: int = 0  # by how much the jobs miss their deadlines, pins and longest waits, in all
+    overrun: int = 0  # by how much the jobs miss their deadlines, in all
     picks: Picks | None = None  # only under the floor's rules
+    slip: int = 0  # by how much they miss their pins and longest waits, in all
 
     @property
     def objective(self) -> int:
@@ -130,8 +131,10 @@ def measure(
             if plant.costs is not None:
                 cost[job] = setup_between(plant.costs, machine, previous, job)
             if past is not None and past.machine[job] != NONE:
-                is_moved = (past.machine.item(job), past.start.item(job)) != (machine, start[job])
-                changed += is_moved * plant.change_weight.item(job)
+                if past.machine[job] != machine:
+                    changed += plant.change_weight.item(job) + plant.move_weight.item(job)
+                elif past.start[job] != start[job]:
+                    changed += plant.change_weight.item(job)
     if max(end) >= NEVER:
         return None
     outcome = Outcome(end, arrays.tail.tolist(), arrays.due.tolist(), arrays.weight.tolist(), setup, cost)
@@ -140,18 +143,18 @@ def measure(
     levels = tuple(
         sum(w * value for w, value in zip(row, values, strict=True)) for row in plant.levels.tolist()
     )
-    times = start, end, setup, setup_from, setup_to
-    overrun = _overrun(plant, start, end)
-    return Timing(sequences, *times, levels, values[MAKESPAN], overrun, None if floor is None else picks)
+    overrun = int(np.maximum(np.array(end) - plant.deadline, 0).sum())
+    timing = Timing(sequences, start, end, setup, setup_from, setup_to, levels, values[MAKESPAN], overrun)
+    return timing._replace(picks=None if floor is None else picks, slip=_slip(plant, start, end))
 
 
-def _overrun(plant: Plant, start: list[int], end: list[int]) -> int:
+def _slip(plant: Plant, start: list[int], end: list[int]) -> int:
     starts, pins = np.array(start), plant.fixed_start
-    overrun = np.maximum(np.array(end) - plant.deadline, 0).sum() + abs(starts - pins)[pins != NONE].sum()
+    slip = abs(starts - pins)[pins != NONE].sum()
     if (floor := plant.floor) is not None:
-        overrun += np.maximum(starts - floor.latest_start, 0).sum()
-        overrun += sum(max(0, link.distance(start, end) - link.max_lag) for link in floor.links)
-    return int(overrun)
+        slip += np.maximum(starts - floor.latest_start, 0).sum()
+        slip += sum(max(0, link.distance(start, end) - link.max_lag) for link in floor.links)
+    return int(slip)
 
 
 def to_schedule(instance: Instance, timing: Timing) -> Schedule:

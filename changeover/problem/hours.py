@@ -3,8 +3,11 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import accumulate
+
+import numpy as np
+from numpy.typing import NDArray
 
 from changeover.problem import limits
 from changeover.problem.errors import InputError
@@ -50,6 +53,28 @@ class Hours:
             return NEVER
         index = bisect_right(self.worked, tick) - 1
         return cycles * self.period + self.begin[index] + tick - self.worked[index]
+
+    def worked_before_each(self, times: NDArray[np.int64]) -> NDArray[np.int64]:
+        """`worked_before` for an array."""
+        begin, end, worked = self._as_arrays
+        cycles = np.maximum(times - self.cycle_start, 0) // self.period if self.period else 0
+        times = times - cycles * self.period
+        index = np.searchsorted(end, times, side="right")
+        return cycles * self.cycle_work + worked[index] + np.maximum(times - begin[index], 0)
+
+    def time_of_each(self, ticks: NDArray[np.int64]) -> NDArray[np.int64]:
+        """`time_of` for an array. What never comes does so at `MAX_STRETCHED_TIME`."""
+        (begin, _, worked), shift, far = self._as_arrays, np.zeros_like(ticks), limits.MAX_STRETCHED_TIME
+        if self.period:
+            cycles = np.maximum(ticks - self.worked[self.cyclic], 0) // self.cycle_work
+            ticks = ticks - cycles * self.cycle_work
+            shift = np.minimum(cycles, far // self.period + 1) * self.period
+        index = np.searchsorted(worked, ticks, side="right") - 1
+        return np.minimum(shift + begin[index] + ticks - worked[index], far)
+
+    @cached_property
+    def _as_arrays(self) -> tuple[NDArray[np.int64], ...]:
+        return np.array([*self.begin, NEVER]), np.array(self.end, np.int64), np.array(self.worked)
 
     def place(self, earliest: int, length: int, pausable: bool = True) -> Span:
         """The first start and end of an activity; both are NEVER if it fits nowhere."""

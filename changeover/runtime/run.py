@@ -143,7 +143,7 @@ class Run:
         """The same with the start of each job and setup, and the chosen members and cleanings.
 
         These must keep every rule but deadlines, pins and longest waits. A schedule that misses one of
-        those gives None, and is kept as `nearest` if none misses them by less.
+        those gives None. If it misses only deadlines, and none misses them by less, it is kept as `nearest`.
         """
         return self._keep(measure(self.arrays, self.plant, sequences, start, setup_start, picks))
 
@@ -214,7 +214,7 @@ class Run:
                 list(pool.map(guarded, tasks))
 
     def _keep(self, timing: Timing | None) -> Timing | None:
-        if timing is None:
+        if timing is None or timing.slip:
             return None
         with self._lock:
             best, nearest = self.best, self.nearest
