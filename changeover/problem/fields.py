@@ -8,6 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 from changeover.problem.errors import suggest
 from changeover.problem.immutable import frozen
 from changeover.problem.limits import MAX_TIME, MAX_WEIGHT
+from changeover.problem.typed_in import without_blanks
 
 
 class Record(BaseModel):
@@ -22,7 +23,7 @@ class Record(BaseModel):
         if isinstance(data, dict) and not data.keys() <= known.keys():
             unknown = [str(name) for name in data if name not in known][:20]
             raise ValueError("\n".join(f"unknown field '{name}'{suggest(name, known)}" for name in unknown))
-        return data
+        return without_blanks(data) if isinstance(data, dict) else data
 
     def model_post_init(self, _: Any) -> None:
         values = self.__dict__

@@ -1,15 +1,16 @@
 """The instance: its fields, validated as a whole."""
 
+from html import escape
 from typing import Any, Self
 
 from pydantic import PrivateAttr, model_validator
 
-from changeover.problem import limits
+from changeover.problem import limits, objectives, typed_in
 from changeover.problem.consistency import find_problems, with_trimmed_names
 from changeover.problem.errors import listing
 from changeover.problem.immutable import frozen
 from changeover.problem.origin import Origin
-from changeover.problem.rules import format_of
+from changeover.problem.rules import format_of, rules_of
 from changeover.problem.schema import Calendar, Cleaning, Fields, Job, Precedence, Reduction, Resource
 
 __all__ = ["FORMAT_VERSION", "Calendar", "Cleaning", "Instance", "Job", "Precedence", "Reduction", "Resource"]
@@ -37,7 +38,7 @@ class Instance(Fields):
         for field, most in (("precedences", limits.MAX_PRECEDENCES), ("resources", limits.MAX_RESOURCES)):
             if (count := _count(data.get(field))) > most:
                 raise ValueError(f"{count:,} {field} are over the limit of {most:,}")
-        return data
+        return typed_in.instance_fields(data)
 
     @model_validator(mode="after")
     def _require_consistency(self) -> Self:
@@ -62,6 +63,21 @@ class Instance(Fields):
     def replace(self, **changes: Any) -> Self:
         """A validated copy with other values for some fields."""
         return type(self).model_validate({**dict(self), **changes}).with_origin(self._origin)
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        printer.text(self._outline())
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(self._outline())}</p>"
+
+    def _outline(self) -> str:
+        """One line for a notebook, in place of every job and matrix entry."""
+        jobs, machines, rules = len(self.jobs), len(self.machine_names), sorted(rules_of(self))
+        return (
+            f"Instance{f' {self.name}' if self.name else ''}: {jobs:,} job{'s' * (jobs > 1)} on "
+            f"{machines:,} machine{'s' * (machines > 1)}, minimising {objectives.text_of(self.objective)}"
+            + (f". Rules: {', '.join(rules)}" if rules else "")
+        )
 
 
 def _count(value: Any) -> int:

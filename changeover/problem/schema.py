@@ -4,19 +4,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
 
-from changeover.problem import limits
+from changeover.problem import limits, typed_in
 from changeover.problem.fields import Name, Record, Time, Weight, Whole
 from changeover.problem.objectives import Level, Objective, levels_of
 from changeover.problem.timescale import TimeScale
-
-
-def _plain_row(row: Any) -> Any:
-    if hasattr(row, "tolist"):
-        row = row.tolist()
-    if isinstance(row, list | tuple) and bool in set(map(type, row)):
-        raise ValueError("expected numbers, not true or false")
-    return row
-
 
 _SHARED_OR_PER_MACHINE = Discriminator(
     lambda value: "<per machine>" if isinstance(value, dict) else "<shared>"
@@ -25,7 +16,7 @@ _COUNT_OR_NAMES = Discriminator(lambda value: "<names>" if isinstance(value, lis
 
 # A row stops at its first error, or a bad matrix would cost millions of messages.
 _Setup = Annotated[int, Field(ge=0, le=limits.MAX_SETUP)]
-Vector = Annotated[list[_Setup | None], Field(fail_fast=True), BeforeValidator(_plain_row)]
+Vector = Annotated[list[_Setup | None], Field(fail_fast=True), BeforeValidator(typed_in.transition_row)]
 Matrix = list[Vector]
 _Matrices = Annotated[
     Annotated[Matrix, Tag("<shared>")] | Annotated[dict[Name, Matrix], Tag("<per machine>")],
@@ -48,6 +39,7 @@ class Job(Record):
     duration: Annotated[
         Annotated[Time, Tag("<shared>")] | Annotated[dict[Name, Time], Tag("<per machine>")],
         _SHARED_OR_PER_MACHINE,
+        BeforeValidator(typed_in.allowed_durations),
     ]
     release: Time = 0
     tail: Time = 0
