@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from changeover._version import __version__ as __version__
+from changeover.problem import display as _display
 
 if TYPE_CHECKING:
     from changeover.experiments.compare import compare as compare
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from changeover.reports.plan.frame import to_frame as to_frame
     from changeover.reports.plan.gantt import plot as plot
     from changeover.solver import solve as solve
+    from changeover.solver import start as start
     from changeover.solver.explanations import explain as explain
     from changeover.solver.replanning import replan as replan
 
@@ -66,6 +68,7 @@ _HOMES = {
     "replan": "solver.replanning",
     "save": "reports",
     "solve": "solver",
+    "start": "solver",
     "study": "reported",
     "to_frame": "reports.plan.frame",
     "write": "formats",
@@ -73,11 +76,23 @@ _HOMES = {
 __all__ = sorted(_HOMES)
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'changeover' has no attribute '{name}'")
-    return getattr(import_module(f"changeover.{_HOMES[name]}"), name)
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'changeover' has no attribute '{name}'")
+        return getattr(import_module(f"changeover.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+def _result_as_html(instance: Any, result: Any) -> str | None:
+    from changeover.reports.plan.notebook import to_html
+
+    return to_html(instance, result)
+
+
+_display.result_as_html = _result_as_html

@@ -1,9 +1,11 @@
 """The `changeover` command."""
 
+import errno
 import logging
 import os
 import sys
 import threading
+import warnings
 from typing import Annotated, Any
 
 import typer
@@ -11,6 +13,8 @@ from typer.core import TyperCommand, TyperGroup
 
 from changeover._version import __version__
 from changeover.commands import batch, check, files, generate, replan, research, shop, solve, study, template
+
+_WRITE_FAILURES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
 
 
 def _without_type_names(parameters: list[Any]) -> list[Any]:
@@ -70,10 +74,22 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # The commands say so in their own output.
+    warnings.filterwarnings("ignore", "Ctrl-C cut this solve short")
     try:
-        app()
+        try:
+            app()
+        finally:
+            _flush()
     except SystemExit as ending:
         _leave(ending.code if isinstance(ending.code, int) else 0)
+    except OSError as error:
+        # Files are written through `replacing`, which reports its own failures.
+        if error.filename is not None or error.errno not in _WRITE_FAILURES:
+            raise
+        _discard_output()
+        print(f"error: standard output cannot be written: {error.strerror}", file=sys.stderr)
+        _leave(2)
     except ValueError as error:
         from changeover.problem.errors import InputError
 
@@ -84,10 +100,22 @@ def main() -> None:
         _leave(2)
 
 
+def _flush() -> None:
+    try:
+        if sys.stdout is not None:
+            sys.stdout.flush()
+    except BrokenPipeError:  # as after `| head`
+        _discard_output()
+
+
+def _discard_output() -> None:
+    """Python would try to flush it once more on its way out, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def _leave(code: int) -> None:
     if any(thread.name == "changeover" for thread in threading.enumerate()):
         # A solver or the compiler is still winding down, and everything has been written.
-        sys.stdout.flush()
         sys.stderr.flush()
         os._exit(code)
     sys.exit(code)

@@ -7,8 +7,8 @@ install() {
     if cmp -s "$root/pyproject.toml" "$stamp"; then
         return
     fi
-    if ! "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
-        echo "Changeover needs Python 3.11 or later; set PYTHON to one." >&2
+    if ! "$python" -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))'; then
+        echo "Changeover needs Python 3.11 to 3.14; set PYTHON to one." >&2
         exit 2
     fi
     echo "Installing Changeover into $venv" >&2

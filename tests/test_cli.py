@@ -88,3 +88,13 @@ def test_help_shows_no_name_of_a_type(command):
 @pytest.mark.parametrize(("word", "message"), [("-5", "-5 is not a positive"), ("--slove", "no such option")])
 def test_reduce_tells_a_negative_number_from_an_option(word, message):
     assert message in str(CliRunner().invoke(app, ["reduce", "three-partition", word, "1", "2"]).exception)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_a_full_standard_output_is_exit_code_2_and_costs_no_file(tmp_path, flags):
+    command = [sys.executable, "-m", "changeover", "solve", PAPER_EXAMPLE, "--method", "list", *flags]
+    with open("/dev/full", "w") as full:
+        outcome = subprocess.run([*command, "-o", tmp_path / "r.json"], stdout=full, stderr=subprocess.PIPE)
+    assert outcome.returncode == 2 and (tmp_path / "r.json").exists()
+    assert outcome.stderr == b"error: standard output cannot be written: No space left on device\n"

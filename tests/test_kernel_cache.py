@@ -1,4 +1,5 @@
 import importlib
+import subprocess
 import sys
 
 import pytest
@@ -70,3 +71,19 @@ def test_a_cache_that_cannot_be_written_costs_a_compile(run, tmp_path):
     (tmp_path / "cache").rename(tmp_path / "gone")
     (tmp_path / "cache").write_text("a file in the folder's place")
     assert run() == (21, True)
+
+
+def test_a_fingerprint_that_fails_costs_a_compile(run, monkeypatch):
+    monkeypatch.setattr(kernel_cache, "fingerprint", lambda kernel, _: kernel.renamed_in_numba)
+    assert run() == (21, True)
+
+
+def test_kernels_run_without_numbas_private_names():
+    code = """
+import numba.core.caching
+missing = numba.core.caching.__dict__.pop("NullCache")
+from changeover.runtime.jit import can_cache, kernel
+numba.core.caching.NullCache = missing
+print(can_cache(), kernel(lambda x: x + 1)(1))
+"""
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False 2\n"

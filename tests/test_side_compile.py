@@ -53,3 +53,10 @@ def test_an_interrupt_leaves_no_process(side):
         raise KeyboardInterrupt
     with pytest.raises(ProcessLookupError):
         os.kill(int(note.read_text()), 0)
+
+
+def test_the_other_process_can_import_numpy(side):
+    note = side("import numpy; pathlib.Path(__file__).with_name('pid').write_text('imported')")
+    with compiling_beside("side"):
+        compile_something()
+    assert note.read_text() == "imported"

@@ -3,6 +3,7 @@
 import math
 import os
 import threading
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -12,13 +13,14 @@ from changeover.problem.checker import check
 from changeover.problem.errors import InputError, listing
 from changeover.problem.result import NearestMiss, Overrun, Result, Status
 from changeover.problem.schedule import Schedule
+from changeover.runtime import handle
 from changeover.runtime.run import Options, Run
 
 DEFAULT_TIME_LIMIT = 10.0
 _MOST_THREADS = 256
 _MOST_DEFAULT_THREADS = 8
 # How long a method may take to wind down before the result is taken without waiting for it.
-_GRACE = 0.4
+_GRACE, _GRACE_AFTER_STOP = 0.4, 0.25
 
 
 def available_cores() -> int:
@@ -49,7 +51,7 @@ def require_in_range(options: Options) -> None:
 
 
 def supervise(run: Run, work: Callable[[], None], clock_runs: Callable[[], bool] = lambda: True) -> bool:
-    """Work on another thread, so that this one stays free for the deadline and Ctrl-C. True after Ctrl-C."""
+    """Work on another thread, so that this one stays free for the deadline. True after Ctrl-C or a stop."""
     errors: list[BaseException] = []
     finished = threading.Event()
 
@@ -62,18 +64,25 @@ def supervise(run: Run, work: Callable[[], None], clock_runs: Callable[[], bool]
             finished.set()
 
     threading.Thread(target=guarded, name="changeover").start()
-    interrupted = False
+    is_stopped = is_cut_short = False
     try:
         while not finished.wait(0.02):
-            if clock_runs() and run.remaining <= 0:
+            if (is_stopped := handle.is_stopped()) or run.stopped or (clock_runs() and run.remaining <= 0):
                 break
     except KeyboardInterrupt:
-        interrupted = True
+        is_cut_short = True
     run.stop()
-    finished.wait(_GRACE)
+    finished.wait(_GRACE_AFTER_STOP if is_stopped else _GRACE)
     if errors:
         raise errors[0]
-    return interrupted
+    if is_cut_short:
+        warnings.warn(
+            f"Ctrl-C cut this solve short after {run.elapsed:.2f} s, and the program goes on "
+            "with its best so far. In a loop, test `result.interrupted`.",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return is_stopped or is_cut_short
 
 
 def to_result(run: Run, method: str, interrupted: bool, options: dict[str, Any]) -> Result:

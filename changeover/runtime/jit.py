@@ -8,7 +8,10 @@ import numba
 import numpy as np
 from numba.core import event
 
-from changeover.runtime.kernel_cache import keep_on_disk
+try:
+    from changeover.runtime import kernel_cache
+except (ImportError, AttributeError):  # It rests on Numba's private names, which a release may change.
+    kernel_cache = None  # type: ignore[assignment]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,6 +22,10 @@ unsigned = cast(Callable[[Any], int], np.uint32)
 _log = logging.getLogger("changeover")
 
 
+def can_cache() -> bool:
+    return kernel_cache is not None and kernel_cache.cache_root() is not None
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use, cached and without the GIL. Python code may call it.
 
@@ -26,7 +33,8 @@ def kernel(function: Function) -> Function:
     counting, which otherwise dominates short functions that take tuples of arrays.
     """
     compiled = _compile(function)
-    keep_on_disk(compiled)
+    if can_cache():
+        kernel_cache.keep_on_disk(compiled)
     return cast(Function, compiled)
 
 

@@ -58,12 +58,14 @@ class _KernelCache(NullCache):
         self._paths: dict[tuple, Path] = {}
 
     def compile(self, signature: Any) -> Any:
-        with global_compiler_lock, _alone_if_missing(self._path(signature)):
+        with global_compiler_lock, ExitStack() as held:
+            with suppress(Exception):  # The fingerprint rests on Numba's private names too.
+                held.enter_context(_alone_if_missing(self._path(signature)))
             return self._compile(signature)
 
     def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
-        context.refresh()
         with suppress(Exception):
+            context.refresh()
             content = self._path(signature).read_bytes()
             checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
             # Damaged machine code would not raise, but crash or give wrong answers.
@@ -72,9 +74,9 @@ class _KernelCache(NullCache):
         return None
 
     def save_overload(self, signature: Any, compiled: CompileResult) -> None:
-        # Such globals are addresses in this process.
-        if not compiled.library.has_dynamic_globals:
-            with suppress(Exception):
+        with suppress(Exception):
+            # Such globals are addresses in this process.
+            if not compiled.library.has_dynamic_globals:
                 payload = serialize.dumps(compiled._reduce())
                 write_atomically(self._path(signature), hashlib.sha256(payload).digest() + payload)
 

@@ -9,12 +9,21 @@ from pathlib import Path
 
 from numba.core import event
 
-from changeover.runtime.kernel_cache import cache_root
+from changeover.runtime.jit import can_cache
 
-# Its input closes when this process ends, however that happens, and it then ends too.
+# Its output closes when this process ends, however that happens, and it then ends too. It must not wait on
+# its input instead: on Windows, NumPy's import hangs while another thread reads that (numpy issue 24290).
 _PROGRAM = """
-import importlib, os, sys, threading
-threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
+import importlib, os, sys, threading, time
+parent = os.dup(1)
+os.dup2(2, 1)
+def watch():
+    try:
+        while os.write(parent, b"."):
+            time.sleep(0.5)
+    finally:
+        os._exit(1)
+threading.Thread(target=watch, daemon=True).start()
 importlib.import_module(sys.argv[1]).prepare()
 """
 
@@ -43,12 +52,12 @@ class _Starter(event.Listener):
         first, self.tried = not self.tried, True
         # In a program that embeds Python, the executable is that program.
         is_python = Path(sys.executable or "").name.lower().startswith("python")
-        if first and is_python and cache_root() and (os.cpu_count() or 1) > 1:
+        if first and is_python and can_cache() and (os.cpu_count() or 1) > 1:
             with suppress(OSError):
                 self.process = subprocess.Popen(
                     [sys.executable, "-P", "-c", _PROGRAM, self.module],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.DEVNULL,
+                    stdin=subprocess.DEVNULL,
+                    stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
                     env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
                 )

@@ -1,5 +1,5 @@
-"""`solve`, `replan` and `explain`."""
+"""`solve` and `start`, `replan`, `retime`, `diff` and `explain`."""
 
-from changeover.solver.solving import solve
+from changeover.solver.solving import solve, start
 
-__all__ = ["solve"]
+__all__ = ["solve", "start"]

@@ -1,10 +1,11 @@
 """`solve`: run one method on an instance and hand back a checked result."""
 
+import inspect
 import math
 import threading
 import time
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, ParamSpec
 
 from pydantic import ValidationError
 
@@ -20,11 +21,15 @@ from changeover.problem.errors import InputError, explain, listing
 from changeover.problem.instance import Instance
 from changeover.problem.objectives import Stated
 from changeover.problem.result import Progress, Result
+from changeover.problem.rules import rules_of
 from changeover.problem.schedule import Schedule
-from changeover.runtime import execution
+from changeover.runtime import execution, handle
 from changeover.runtime.declaration import Method
 from changeover.runtime.run import Options, Run
 from changeover.solver import diagnosis, registry
+
+Arguments = ParamSpec("Arguments")
+Initial = Schedule | Result
 
 
 def solve(
@@ -36,7 +41,7 @@ def solve(
     seed: int = 0,
     objective: Stated | None = None,
     order: Sequence[str] | None = None,
-    initial: Schedule | Result | None = None,
+    initial: Initial | None = None,
     iterations: int | None = None,
     rule: str | Callable[[Placement], Any] | None = None,
     decoder: str | Callable[[Instance, list[str]], Any] | None = None,
@@ -69,38 +74,69 @@ def solve(
         memory_limit: For `auto`, `dp` and `precedence-tree`, megabytes.
         on_progress: Called, from any thread, whenever the best schedule or the bound improves.
 
-    Ctrl-C ends the solve, which then returns its best so far with `interrupted` set.
+    Ctrl-C ends the solve, which then returns its best so far with `interrupted` set, and warns.
     """
+    return _accept(**locals())()
+
+
+def _in_the_background(function: Callable[Arguments, Result]) -> Callable[Arguments, handle.Handle]:
+    signature = inspect.signature(function)
+
+    def start(*arguments: Arguments.args, **options: Arguments.kwargs) -> handle.Handle:
+        """Take the arguments of `solve`, and return at once with a handle on the solve.
+
+        `handle.best` is the best checked result so far, and `handle.stop()` ends the solve.
+        `handle.result(timeout=None)` and `await handle` wait for the final result.
+        """
+        call = signature.bind(*arguments, **options)
+        call.apply_defaults()
+        return handle.Handle(_accept(**call.arguments))
+
+    start.__signature__ = signature.replace(return_annotation=handle.Handle)  # type: ignore[attr-defined]
+    start.__qualname__ = start.__name__
+    return start
+
+
+start = _in_the_background(solve)
+
+
+def _accept(
+    instance: Instance,
+    method: registry.Named,
+    time_limit: float | None,
+    threads: int | None,
+    seed: int,
+    objective: Stated | None,
+    initial: Initial | None,
+    on_progress: Callable[[Progress], None] | None,
+    **own: Any,
+) -> Callable[[], Result]:
+    """Refuse what is wrong with the arguments of `solve`, and give the work that they ask for."""
     started = time.perf_counter()
-    given = given_options(
-        order,
-        iterations=iterations,
-        rule=rule,
-        priority=priority,
-        decoder=decoder,
-        solver=solver,
-        formulation=formulation,
-        alone=alone or None,
-        gap_limit=gap_limit,
-        memory_limit=memory_limit,
-    )
+    given = given_options(**own)
     options = with_defaults(time_limit, threads, seed, given)
     chosen = validate(method, options, [*given, *([] if initial is None else ["initial"])])
     asked = as_asked(instance, objective, given.get("order"), chosen.order_is_list)
-    run = Run(asked, options, on_progress)
-    run.started = started
-    registry.require_honoured(chosen, asked, run.rules)
-    if asked.start_order != instance.start_order:
-        run.notes.append("The status and the bound hold for the given start order only.")
-    if initial is not None:
-        _start_from(run, schedule_of(initial))
-    result = conclude(run, chosen, given)
-    return result.model_copy(update={"notes": [*result.notes, *due_date_notes(asked, result.schedule)]})
+    registry.require_honoured(chosen, asked, rules_of(asked))
+
+    def with_notes(result: Result) -> Result:
+        return result.model_copy(update={"notes": [*result.notes, *due_date_notes(asked, result.schedule)]})
+
+    def work() -> Result:
+        run = Run(asked, options, on_progress)
+        run.started = started
+        if asked.start_order != instance.start_order:
+            run.notes.append("The status and the bound hold for the given start order only.")
+        if initial is not None:
+            _start_from(run, schedule_of(initial))
+        return conclude(run, chosen, given, with_notes)
+
+    return work
 
 
 def given_options(order: Sequence[str] | None, **others: Any) -> dict[str, Any]:
     given = {"order": None if order is None else [str(job) for job in order], **others}
-    return {name: value for name, value in given.items() if value is not None}
+    return {name: value for name, value in given.items() if value is not None and value is not False}
 
 
 def with_defaults(time_limit: float | None, threads: int | None, seed: int, given: dict[str, Any]) -> Options:
@@ -170,12 +206,27 @@ def _start_from(run: Run, schedule: Schedule) -> None:
         run.notes.append(f"The initial plan misses jobs or breaks a rule; {outcome}.")
 
 
-def conclude(run: Run, method: Method, given: dict[str, Any]) -> Result:
-    return execution.to_result(run, method.name, execute(run, method), _plain(given))
+def conclude(
+    run: Run, method: Method, given: dict[str, Any], present: Callable[[Result], Result] = lambda same: same
+) -> Result:
+    """Run the method. `present` makes the user's result of the run's, also for a handle's `best`."""
+    latest: tuple[object, Result | None] = (None, None)
+
+    def result(interrupted: bool) -> Result:
+        return present(execution.to_result(run, method.name, interrupted, _plain(given)))
+
+    def best_so_far() -> Result | None:
+        nonlocal latest
+        if run.best is not None and (state := (run.best, *run.bounds)) != latest[0]:
+            latest = state, result(False)
+        return latest[1]
+
+    handle.show_best(best_so_far)
+    return result(execute(run, method))
 
 
 def execute(run: Run, method: Method) -> bool:
-    """Run the method to its end or the run's. True after Ctrl-C."""
+    """Run the method to its end or the run's. True if it was interrupted."""
     loaded = threading.Event()
 
     def load(wanted: Method) -> Callable[[Run], None]:
@@ -197,7 +248,8 @@ def execute(run: Run, method: Method) -> bool:
         first_schedule(run)
         bounds.quick(run)
         if not diagnosis.is_plainly_infeasible(run):
-            load(method)(run)
+            if not run.stopped:
+                load(method)(run)
         elif diagnosis.wants_search(run):
             load(registry.METHODS["search"])
             diagnosis.search_nearest(run)
