@@ -87,7 +87,7 @@ def save(options: Options, path: Path, inputs: list[Path]) -> None:
     lines = ["# How Changeover reads an export. Use it with --mapping; options on the command line win."]
     for name, value in values.items():
         if isinstance(value, Path):
-            value = Path(os.path.relpath(value.resolve(), path.resolve().parent)).as_posix()
+            value = _seen_from(path.resolve().parent, value.resolve())
         if isinstance(value, dict):
             lines += [
                 f"\n[{name}]",
@@ -96,6 +96,13 @@ def save(options: Options, path: Path, inputs: list[Path]) -> None:
         elif isinstance(value, str | int | float) or (isinstance(value, list | tuple) and value):
             lines.append(f"{name} = {_toml(value)}")
     write_atomically(path, "\n".join(lines) + "\n")
+
+
+def _seen_from(folder: Path, path: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # On Windows, no relative path leads to another drive.
+        return path.as_posix()
 
 
 def _toml(value: Any) -> str:

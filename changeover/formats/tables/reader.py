@@ -160,7 +160,9 @@ class _Reader:
             if own.status != "open"
         }
         account = Account(self._readings(), self._paces.examples)
-        return fields, Origin(unused, carried_columns(orders, changeovers.families), left_out, account)
+        return fields, Origin(
+            unused, carried_columns(orders, changeovers.families), finished=left_out, account=account
+        )
 
     def _jobs(self, machines: Machines | None, job_fields: JobFields) -> list[Row]:
         orders, findings, records = self._orders, self._findings, self._orders.open

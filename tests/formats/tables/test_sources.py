@@ -99,3 +99,12 @@ def test_info_shows_what_was_understood():
     assert facts["unused"] == ["Customer", "Importance", "Description", "Reason"]
     assert facts["arithmetic"][0].endswith("17,000 at Rate (units/h) 3000, which is 1.2 s each: 340 min")
     assert [own["open_in_first_week"] for own in facts["machines"]] == [80, 80, 76, 80]
+
+
+def test_a_mapping_names_a_file_on_another_drive_in_full(tmp_path, monkeypatch):
+    def across_drives(path, start):
+        raise ValueError("path is on mount 'D:', start on mount 'C:'")
+
+    monkeypatch.setattr("os.path.relpath", across_drives)
+    instance = read_csv(tmp_path, setups=MATRIX, save_mapping=tmp_path / "map.toml")
+    assert read(tmp_path / "jobs.csv", mapping=tmp_path / "map.toml") == instance

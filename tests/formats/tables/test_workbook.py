@@ -46,7 +46,7 @@ def test_unused_sheets_are_named(tmp_path, caplog):
         ({"Notes": "hello\n"}, "no sheet has a row with the headings 'job' and 'duration'"),
         ({"May": JOBS, "June": JOBS}, "the sheets 'May', 'June' all hold jobs; name one of them Jobs"),
         ({"Jobs": JOBS, "Machines": "machine\nL1\n"}, r"lists 1 machines \(L1\), but 2 are asked for"),
-        ({"Jobs": JOBS, "Settings": "format version,3\n"}, "format version 3 needs a newer release"),
+        ({"Jobs": JOBS, "Settings": "format version,4\n"}, "format version 4 needs a newer release"),
         ({"Jobs": JOBS, "Settings": "objective,fast\n"}, "'Settings', row 1, column B: unknown objective"),
         ({"Jobs": [["job", "duration"], ["A", 1], ["B", True]]}, "row 3, column B: expected a number"),
     ],

@@ -62,6 +62,7 @@ ODD += [
     "a / b",
 ]
 ODD += ["a\nb", "_x000D_", "<r>x</r>", "é", "e\u0301", "\u200b", "\uff21", "日本", "😀", "{=A1}", "http://a"]
+ODD += ["[A] Press", "[A]", "[a, b]", "{1 2}", "3"]
 names = st.sampled_from(ODD) | st.text(min_size=1, max_size=4)
 starts = [None, datetime(2027, 1, 11, 6), datetime(2027, 1, 11, 6, 0, 1, 5), datetime(2027, 1, 1, tzinfo=UTC)]
 scales = st.builds(
@@ -131,6 +132,17 @@ def test_the_small_cases_read_back_equal(tmp_path):
 def test_the_examples_read_back_equal(tmp_path, name):
     instance = read(ROOT / "instances" / name)
     assert read_back(instance, tmp_path / "example.xlsx") == instance
+
+
+@pytest.mark.parametrize("name", ["3", "[A] Press", "[A]", "yes"])
+def test_a_name_that_could_be_an_amount_or_a_unit(tmp_path, name):
+    other = {"id": "b", "duration": 3}
+    tool = Instance(
+        machines=2, resources=[{"id": name}], jobs=[{"id": "a", "duration": 4, "needs": {name: 1}}, other]
+    )
+    machine = Instance(machines=[name, "M2"], jobs=[{"id": "a", "duration": {name: 4}}, other])
+    assert read_back(tool, tmp_path / "tool.xlsx") == tool
+    assert read_back(machine, tmp_path / "machine.xlsx") == machine
 
 
 def test_weekly_calendars_are_written_as_shifts(tmp_path):

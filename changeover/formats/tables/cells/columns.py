@@ -10,6 +10,8 @@ from changeover.formats.tables.cells import measures
 from changeover.formats.tables.cells.grid import Cell, Findings, Sheet, column_letters, key, some
 from changeover.formats.tables.cells.numbers import decimal_mark, unit_named
 from changeover.formats.tables.choices import column_option, ignore_option
+from changeover.formats.tables.declarations import headings as known
+from changeover.formats.tables.declarations.headings import headings as headings
 
 # Each field and the keys of its headings. Where a sheet has several of them, the earliest wins.
 Fields = Mapping[str, Sequence[str]]
@@ -19,22 +21,14 @@ TOTALS = frozenset({"total", "totals", "sum", "subtotal", "grandtotal", "summe",
 # As in `Red Total` and `Total hours`; but a product may be named so too.
 SUBTOTAL = re.compile(r"(?i)(?:sub ?)?total:? .+|.+ (?:sub ?)?total:?")
 _TOTAL_WORD = re.compile("(?i)total|sum|gesamt")
-# Headings that are quantities by themselves.
-_COUNTED = re.compile(
-    "units|pieces|pcs|cases|kg|tonnes|tons|lit[er]{2}s|met[er]{2}s|lengthm|bottles|cans|cartons|pallets"
-)
 _NUMBERS = ("duration", "quantity", "rate", "cycle time", "setup", "time", "cost")
 _BRACKETS = re.compile(r" ?[(\[].*[)\]]\W*$")
+_IN_BRACKETS = re.compile(r"[(\[].*[)\]]|-")
 _PRIORITY_SCALE = re.compile(r"(?i)\d ?[=:-]|\d is|high|low|first|larger|smaller")
 _HAS_DATE = re.compile(r"\d[-/.]\d+[-/.]\d")
 _REMARK = re.compile(r"(.+?) ?[(\[\uff08]([^()\[\]]*?)[)\]\uff09]\W*")
 # Line D is a machine, not a column in days.
 _LAST_WORD = re.compile(r"(?!(?i:line|machine).\w$)(.+?)(?:[ _]in)?[ _,/-]+([^\W_]+)\.?")
-
-
-def headings(text: str) -> list[str]:
-    """The keys of comma-separated headings."""
-    return [key(heading) for heading in text.split(",")]
 
 
 def split_unit(heading: str) -> tuple[str, str | None]:
@@ -226,7 +220,7 @@ class Table:
         first = self.cell(self.header + 1, next(iter(self.columns), "")).text
         if not texts or any(character.isdigit() for text in texts for character in text):
             return False
-        in_brackets = all(text[0] in "([" or text == "-" for text in texts)
+        in_brackets = all(_IN_BRACKETS.fullmatch(text) for text in texts)
         return in_brackets or (
             first in ("", "-") and any(unit_named(text) or measures.pace_in(text) for text in texts)
         )
@@ -283,11 +277,11 @@ def match_header(sheet: Sheet, row: int, fields: Fields) -> Table:
     for cell in cells:
         for word in keys_of(cell.text):
             columns.setdefault(word, []).append(cell.column)
-    for name, known in fields.items():
+    for name, words in fields.items():
         if name in chosen:
             table.chosen[name], table.columns[name] = chosen[name]
             continue
-        for word in filter(columns.__contains__, known):
+        for word in filter(columns.__contains__, words):
             if free := [column for column in columns[word] if column not in taken]:
                 table.columns[name] = free[0]
                 taken.add(free[0])
@@ -319,11 +313,11 @@ def keys_of(heading: str) -> frozenset[str]:
         return frozenset({key(pace.field)})
     if measures.MONEY.search(plain) and bare != "penalty":
         return frozenset({key(heading), "money"})
-    if _COUNTED.fullmatch(key(plain)):
+    if key(plain) in known.COUNTED:
         return frozenset({key(plain), "measure"})
     keys = {key(heading), key(split_unit(plain)[0])}
     stem, _, last = re.sub(r"[ _]+", " ", plain).rpartition(" ")
-    if re.search("quantity|qty|menge|volume|demand|cantidad|amount", bare):
+    if known.QUANTITY_WORD.search(bare):
         keys |= (
             {bare, key(stem)}
             if measures.is_measure(last) and key(last) not in ("qty", "quantity")

@@ -27,8 +27,6 @@ _SETUP_WORDS = re.compile(
 )
 _MAYBE_SETUPS = re.compile(r"(?i)(?:sheet|tabelle|feuil) ?\d+|.*(?:clean|wash|transition).*|matrix|cip")
 _TIME_OFF = re.compile(r"\b(?:breaks?|off|no|non|closed|cancell?ed)\b")
-_PLAN = {"job": headings.JOB, "machine": headings.MACHINE, "start": ["start", "starttime"]}
-_PAIRS = {"machine": headings.MACHINE, "product": headings.PRODUCT + headings.FAMILY[:2]}
 
 
 def without_setup_words(title: str) -> str:
@@ -70,7 +68,7 @@ def _lists_centres(sheet: Sheet) -> bool:
 
 
 def _lists_pairs(sheet: Sheet) -> bool:
-    table = find_table(sheet, _PAIRS, ("machine", "product"))
+    table = find_table(sheet, headings.PAIRS, ("machine", "product"))
     if table is None:
         return False
     rows = [row for row in sheet.filled_rows(table.header + 1) if sheet.rows[row] != sheet.rows[table.header]]
@@ -202,7 +200,7 @@ def job_tables(sheets: list[Sheet], machines: Names | None = None, has_times: bo
 
 
 def is_plan(sheet: Sheet) -> bool:
-    table = find_table(sheet, _PLAN | {"quantity": headings.QUANTITY}, list(_PLAN))
+    table = find_table(sheet, headings.PLAN | {"quantity": headings.QUANTITY}, list(headings.PLAN))
     return table is not None and ("quantity" not in table.columns or key(sheet.name or "") == "plan")
 
 

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from changeover.formats.tables.cells.columns import Fields, headings
+from changeover.formats.tables.cells.columns import Fields
 from changeover.formats.tables.cells.grid import key
 from changeover.formats.tables.declarations import headings as known
+from changeover.formats.tables.declarations.headings import headings
 
 
 @dataclass(frozen=True)

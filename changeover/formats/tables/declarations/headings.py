@@ -3,7 +3,14 @@
 Where a sheet has several headings of one list, the earliest wins. So add new ones at the end.
 """
 
-from changeover.formats.tables.cells.columns import headings
+import re
+
+from changeover.formats.tables.cells.grid import key
+
+
+def headings(text: str) -> list[str]:
+    """The keys of comma-separated headings."""
+    return [key(heading) for heading in text.split(",")]
 
 
 def _joined(firsts: list[str], seconds: str) -> list[str]:
@@ -80,6 +87,17 @@ QUANTITY += headings(
     "quantità,"
     "quantidade, order size, volume, measure, amount"
 )
+QUANTITY_WORD = re.compile("quantity|qty|menge|volume|demand|cantidad|amount")
+# These are quantities by themselves.
+COUNTED = headings(
+    "units, pieces, pcs, cases, kg, tonnes, tons, litres, liters, metres, meters, length (m), bottles, cans,"
+    "cartons, pallets"
+)
+TIME_UNIT = headings("unit, units, uom, unit of measure, time unit, duration unit")
+MEASURE = TIME_UNIT[:4] + headings(
+    "unit of measure code, base unit, base unit of measure, stock uom, quantity unit, qty unit, einheit, me,"
+    "mengeneinheit, unidad, unite, gmein, meins"
+)
 RATE = headings("rate, run rate, production rate, speed, line speed, throughput, leistung")
 RELEASE = headings(
     "release, release date, release time, released, ready, ready date, ready time, earliest start,"
@@ -113,6 +131,12 @@ TOOL += headings(
 SETUP = headings("setup, setups, changeover, changeovers, rüstzeit, rüstzeiten, cleaning, transition, c/o")
 SETUP_TIME = _joined(SETUP, "time, duration, ")
 CORNER = "from \\ to"
+
+# The columns by which a sheet is known as a plan, or as pairs of products and machines.
+PLAN = {"job": JOB, "machine": MACHINE, "start": ["start", "starttime"]}
+PAIRS = {"machine": MACHINE, "product": PRODUCT + FAMILY[:2]}
+# As in `Order, Depends on`. Beside `Order`, the heading `Before` could be read either way.
+DEPENDING = {"before": headings("depends on, predecessor, waits for"), "after": JOB}
 
 
 def side(words: str) -> list[str]:

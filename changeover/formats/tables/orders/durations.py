@@ -9,6 +9,7 @@ from changeover.formats.tables.cells.grid import YES, Cell, Findings, Value, key
 from changeover.formats.tables.cells.names import Names, items
 from changeover.formats.tables.cells.times import Amount, Series, Times
 from changeover.formats.tables.choices import ignore_option
+from changeover.formats.tables.declarations import headings
 from changeover.formats.tables.declarations.book import lacking_columns
 from changeover.formats.tables.orders.machine_columns import (
     MACHINE_LIKE,
@@ -26,7 +27,6 @@ from changeover.formats.tables.orders.records import Entry, Record
 Duration = Amount | dict[str, Amount]
 
 _NOT_HERE = frozenset({"x", "no", "forbidden"})
-_UNIT_HEADINGS = frozenset({"unit", "units", "uom", "timeunit", "durationunit", "unitofmeasure"})
 _RESTRICTIONS = ("machines", "work centre", "fixed machine")
 
 
@@ -50,7 +50,7 @@ class MachineColumns:
             )
         # Under the same heading as units of time, `kg` and `m` are measures of quantities.
         for cell in table.unused() if "duration" in table.columns else []:
-            words = marks_below(cell) - {""} if key(cell.text) in _UNIT_HEADINGS else set()
+            words = marks_below(cell) - {""} if key(cell.text) in headings.TIME_UNIT else set()
             if words - {"m"} and all(map(numbers.unit_named, words)):
                 table.columns["unit"] = cell.column
 

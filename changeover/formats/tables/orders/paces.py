@@ -10,21 +10,9 @@ from changeover.formats.tables.cells.measures import Pace
 from changeover.formats.tables.cells.numbers import Exact
 from changeover.formats.tables.cells.times import Amount, Times
 from changeover.formats.tables.choices import column_option, ignore_option
+from changeover.formats.tables.declarations import headings
 from changeover.formats.tables.orders.records import Entry, Record
 
-_MEASURE_HEADINGS = frozenset(
-    {
-        "unit",
-        "units",
-        "uom",
-        "unitofmeasure",
-        "unitofmeasurecode",
-        "baseunit",
-        "baseunitofmeasure",
-        "stockuom",
-    }
-    | {"quantityunit", "qtyunit", "einheit", "me", "mengeneinheit", "unidad", "unite", "gmein", "meins"}
-)
 _UNSTATED = (None, "quantity", "qty", "units", "unit")
 _MOST_EXAMPLES = 5
 
@@ -80,7 +68,7 @@ class Paces:
             return None
         table, _, cell = entry
         if table not in self._measures:
-            own = next((top for top in table.unused() if key(top.text) in _MEASURE_HEADINGS), None)
+            own = next((top for top in table.unused() if key(top.text) in headings.MEASURE), None)
             self._measures[table] = (
                 *measures.measure_in(table.title("quantity")),
                 table.take(own, "measure") if own else "",

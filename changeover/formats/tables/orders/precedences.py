@@ -12,13 +12,6 @@ from changeover.formats.tables.declarations import declared, headings
 from changeover.formats.tables.orders.order_book import Orders
 from changeover.formats.tables.orders.records import Record
 
-# As in `Order, Depends on`. Beside `Order`, the heading `Before` could be read either way.
-_DEPENDING = {
-    **declared.PRECEDENCES.fields,
-    "before": ["dependson", "predecessor", "waitsfor"],
-    "after": headings.JOB,
-}
-
 
 class Precedences:
     """An order's name stands for its last step before another job, and for its first one after."""
@@ -62,7 +55,9 @@ class Precedences:
 
     def _read_sheet(self, sheet: Sheet) -> None:
         table = find_table(sheet, declared.PRECEDENCES.fields, ("before", "after"))
-        table = table or find_table(sheet, _DEPENDING, ("before", "after"))
+        table = table or find_table(
+            sheet, {**declared.PRECEDENCES.fields, **headings.DEPENDING}, ("before", "after")
+        )
         if table is None:
             advice = "name them with --column 'before=HEADING' --column 'after=HEADING'"
             self._findings.problem(sheet, f"no row has the headings 'before' and 'after'; {advice}")

@@ -12,7 +12,7 @@ from typing import Any
 import xlsxwriter
 
 from changeover.formats.files import write_atomically
-from changeover.formats.tables.cells.grid import MAX_CELLS, fold
+from changeover.formats.tables.cells.grid import MAX_CELLS, NO, YES, fold
 from changeover.formats.tables.cells.names import natural, quoted, written
 from changeover.formats.tables.declarations.headings import CORNER
 from changeover.formats.tables.sources import archive
@@ -80,6 +80,11 @@ def _write_sheet(book: Any, name: str, rows: list[_Row], notes: list[str]) -> No
 
 def _heading(field: str) -> str:
     return "hard deadline" if field == "deadline" else field.replace("_", " ")
+
+
+def _is_plain_item(name: str) -> bool:
+    """Whether a name in a list cannot pass for an amount, an answer or a bracketed list."""
+    return name[0].isalpha() and name.casefold() not in YES | NO | {"x"}
 
 
 def _spellings(names: Iterable[str]) -> dict[str, str]:
@@ -215,7 +220,10 @@ class _Tables:
         return None if any(len(text) > _LONGEST_LIST for text in texts.values()) else texts
 
     def _list(self, names: Iterable[str], spellings: dict[str, str]) -> str:
-        return ", ".join(quoted(name) if self._has_separators else spellings[name] for name in names)
+        return ", ".join(
+            spellings[name] if _is_plain_item(name) and not self._has_separators else quoted(name)
+            for name in names
+        )
 
     def _setups(self, matrices: Any, vectors: Any, is_cost: bool) -> list[_Row]:
         instance = self._instance
