@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from changeover import bounds
 from changeover.core.arrays import Sequences
+from changeover.core.floor import Picks
 from changeover.core.timing import Timing, measure, to_schedule
 from changeover.modelling.network import Network, Scope
 from changeover.modelling.pools import MOST_JOBS, count_arcs, model_size
@@ -28,10 +29,16 @@ class ExtendedRun(Run):
     """A run that keeps the solver's own start times, since an added constraint may make a job wait."""
 
     def accept(
-        self, sequences: Sequences, starts: list[int], setup_starts: list[int] | None, *, always: bool
+        self,
+        sequences: Sequences,
+        starts: list[int],
+        setup_starts: list[int] | None,
+        picks: Picks | None = None,
+        *,
+        always: bool,
     ) -> bool:
         """Keep a solution if it is the best, or `always`. False if it breaks a rule of the instance."""
-        timing = measure(self.arrays, self.plant, sequences, starts, setup_starts)
+        timing = measure(self.arrays, self.plant, sequences, starts, setup_starts, picks)
         if timing is None or not check(self.instance, to_schedule(self.instance, timing)):
             return False
         with self._lock:

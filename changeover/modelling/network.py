@@ -62,6 +62,8 @@ class Network:
         self.predecessors = arc_lists(arrays.before)
         self.position = np.argsort(arrays.topological)
         self.has_closed_time = not all(hours.always_open for hours in plant.hours)
+        links = [] if plant.floor is None else plant.floor.links
+        self.has_overlaps = any(link.to_end or not link.from_end or link.lag < 0 for link in links)
         self.horizon = horizon(arrays, plant) if scope.horizon is None else scope.horizon
         self.least_makespan = 0 if plant.past is None else plant.past.makespan
         self.longest = max(self.least_makespan, self.horizon + int(arrays.tail.max()))  # the largest makespan
@@ -141,6 +143,8 @@ class Network:
         arrays, plant = self.arrays, self.plant
         if not self.terms <= {MAKESPAN, TOTAL_SETUP, SETUP_COST} or self.scope.makespan is not None:
             return True
+        if plant.floor is not None:
+            return True
         if (plant.deadline < NEVER).any() or (plant.fixed_start != NONE).any() or not self._always_fits():
             return True
         if MAKESPAN not in self.terms:
@@ -167,7 +171,7 @@ class Network:
     @property
     def magnitude(self) -> int:
         """About the largest value that a sum in the model can have."""
-        arrays, costs = self.arrays, self.plant.costs
+        arrays, costs, floor = self.arrays, self.plant.costs, self.plant.floor
         most = dict.fromkeys(
             (WEIGHTED_TARDINESS, WEIGHTED_COMPLETION),
             sum(map(mul, arrays.weight.tolist(), self.deadline.tolist())),
@@ -175,9 +179,19 @@ class Network:
         most |= {MAKESPAN: self.longest, LATE_JOBS: int(arrays.weight.sum())}
         most[CHANGED_JOBS] = int(self.plant.change_weight.sum())
         most[TOTAL_SETUP] = int(paths.longest_setups(arrays).sum())
+        if floor is not None:
+            most[TOTAL_SETUP] += self.count * int(floor.cleaning[floor.cleaning < NEVER].max(initial=0))
         most[SETUP_COST] = 0 if costs is None else int(paths.longest_setups(costs).sum())
         levels = [sum(w * most[term] for term, w in enumerate(row)) for row in self.levels]
-        return max([self.longest * max(len(arrays.table), 2), *levels])
+        # A machine's cleanings are counted in units of the work between them.
+        cleaned = 0 if floor is None else self.count * int(floor.every[floor.every < NEVER].max(initial=0))
+        return max([cleaned, self.longest * max(len(arrays.table), 2), *levels])
+
+    @property
+    def has_holders(self) -> bool:
+        """Whether any job or setup can hold a resource."""
+        plant, floor = self.plant, self.plant.floor
+        return any(map(any, (plant.needs, plant.crews, *((floor.choices, floor.crews) if floor else ()))))
 
     def may_be_late(self) -> list[int]:
         """The jobs that can end after their due date, and then cost something."""
@@ -241,6 +255,8 @@ class Network:
             return []
         if timed:
             instant = arrays.shortest == 0
+            if self.has_overlaps and instant.any():  # Then jobs that take time can start together too.
+                instant = np.ones_like(instant)
             return [(i, j) for i, j, lag, _ in self.precedences if instant[i] and instant[j] and not lag]
         if len(arrays.table) > 1 or not self.precedences:
             return [(i, j) for i, j, _, _ in self.precedences]

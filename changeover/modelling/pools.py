@@ -1,6 +1,8 @@
 """Pools of identical machines, the routes through them, and how large a model they make."""
 
+import math
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from changeover.core.arrays import FORBIDDEN, NEVER, SETUP_COST, Arrays, Ints, Sequences
+from changeover.core.floor import Floor
 from changeover.core.plant import Plant
 from changeover.runtime.run import Run
 
@@ -29,7 +32,7 @@ class Pool:
 
     machines: list[int]
     duration: dict[int, int]  # by job
-    routed: bool  # False where no setup makes the sequences matter beyond the times
+    routed: bool  # False where nothing makes the sequences matter beyond the times
 
 
 def find_pools(arrays: Arrays, plant: Plant, indexed: bool = False) -> list[Pool]:
@@ -51,7 +54,21 @@ def _outlines(arrays: Arrays, plant: Plant, indexed: bool) -> Iterable[tuple[lis
     tables = [arrays, *([plant.costs] if plant.costs and plant.levels[:, SETUP_COST].any() else [])]
     for first, machines in groups.items():
         if len(jobs := np.flatnonzero(arrays.duration[:, first] != FORBIDDEN)):
-            yield machines, jobs, indexed or any(_has_entries(table, first, jobs) for table in tables)
+            has_setups = any(_has_entries(table, first, jobs) for table in tables)
+            yield machines, jobs, indexed or has_setups or _neighbours_matter(arrays, plant, first, jobs)
+
+
+def _neighbours_matter(arrays: Arrays, plant: Plant, machine: int, jobs: Ints) -> bool:
+    """Under the floor's rules, that holds for cleanings, mounted tools, and jobs that times do not order."""
+    if (floor := plant.floor) is None:
+        return False
+    if floor.every[machine] < NEVER or not arrays.duration[jobs, machine].all():
+        return True
+    return bool(floor.mounted) and any(floor.tools_of(job, _members(floor, job)) for job in jobs.tolist())
+
+
+def _members(floor: Floor, job: int) -> list[int]:
+    return [member for choice, _ in floor.choices[job] for member in floor.members[choice]]
 
 
 def _has_entries(arrays: Arrays, machine: int, jobs: Ints) -> bool:
@@ -82,8 +99,25 @@ def model_size(run: Run, indexed: bool = False) -> int:
         spans += int(spans_of[plant.job_hours[plant.kind[jobs], machine]].sum())
         if routed:
             spans += len(jobs) * int(spans_of[plant.setup_hours[machine]])
-    held = sum(map(len, plant.needs))
+    held = sum(map(len, plant.needs)) + (0 if plant.floor is None else _floor_size(run, plant.floor, until))
     return arcs // (2 if arrays.has_start_order else 1) + 2 * spans + held
+
+
+def _floor_size(run: Run, floor: Floor, until: int) -> int:
+    """Each activity has a literal per member, and two per span of their calendars in one common period."""
+    all_hours, count = run.plant.hours, len(floor.choices)
+    period = math.lcm(*(hours.period for hours in all_hours if hours.period))
+    until = min(until, max(hours.settled for hours in all_hours) + period)
+
+    def size(resources: Iterable[int]) -> int:
+        held = [all_hours[index] for index in floor.own_hours[list(resources)].tolist()]
+        repeats = {hours: 1 + until // (hours.period or NEVER) for hours in held if not hours.always_open}
+        return len(held) + sum(4 * (h.cyclic + (len(h.begin) - h.cyclic) * n) for h, n in repeats.items())
+
+    crews = {member for own in floor.crews for crew, _ in own for member in floor.members[crew] or [crew]}
+    of_jobs = Counter(tuple(_members(floor, job)) for job in range(count))
+    reduced = sum(len(cut.during.begin) for own in floor.reduced for cut in own)
+    return count * size(crews) + sum(n * size(members) for members, n in of_jobs.items()) + reduced
 
 
 def fits_cpsat(run: Run) -> bool:

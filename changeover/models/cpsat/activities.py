@@ -1,11 +1,13 @@
 """Jobs and setups, whose length depends on a choice, and whose end on the closed time that they meet."""
 
+from itertools import chain
 from typing import Any, NamedTuple
 
 from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
 
 from changeover.models.cpsat.clock import add_tick
-from changeover.models.cpsat.variables import Hint, Variables
+from changeover.models.cpsat.mixed_clock import MixedClock, Shift
+from changeover.models.cpsat.variables import Hint, Value, Variables
 from changeover.problem.hours import Hours
 
 
@@ -33,29 +35,45 @@ class Activity(NamedTuple):
 def add_activity(
     variables: Variables,
     start: IntVar,
+    ending: Value,
     window: Window,
     modes: list[Mode],
-    pausable: bool,
+    shifts: list[Shift],
     *,
+    pausable: bool,
     optional: bool,
     sized: bool,
 ) -> Activity:
-    """At most one mode is chosen. An `optional` activity may have none, and then takes no time."""
-    timed: dict[Hours, list[Mode]] = {}  # those with closed time in the window
+    """At most one mode is chosen. An `optional` activity may have none, and then takes no time.
+
+    It keeps the hours of its mode, and those of the `shifts` that hold.
+    """
+    timed: dict[Hours, list[Mode]] = {}
     for mode in modes:
-        first_span = next(mode.hours.spans(window.earliest, window.deadline), None)
-        if mode.length and first_span != (window.earliest, window.deadline):
+        if mode.length and _closes(mode.hours, window):
             timed.setdefault(mode.hours, []).append(mode)
     lengths = sorted({mode.length for mode in modes} | ({0} if optional else set()))
-    if timed and pausable:
-        activity = _with_pauses(variables, start, window, modes, lengths[0])
-        may_pause = variables.any_of([mode.chosen for own in timed.values() for mode in own])
+    shifts = [shift for shift in shifts if lengths[-1] and _closes(shift.hours, window)]
+    may_stop = [mode for mode in modes if mode.length] if shifts else [*chain(*timed.values())]
+    if may_stop and pausable:
+        activity = _with_pauses(variables, start, ending, window, modes, lengths[0])
+        may_pause = variables.any_of([mode.chosen for mode in may_stop])
         variables.model.add(activity.size == _length(modes)).only_enforce_if(~may_pause)
     else:
-        activity = _unbroken(variables, start, window, modes, lengths, sized or bool(timed))
-    for hours, own in timed.items():
-        _keep_hours(variables, activity, window, hours, own, pausable)
+        activity = _unbroken(variables, start, window, modes, lengths, sized or bool(may_stop))
+    if shifts:
+        shifts += [
+            Shift(variables.any_of([mode.chosen for mode in own]), hours) for hours, own in timed.items()
+        ]
+        _keep_shifts(variables, activity, ending, window, shifts, may_stop)
+    else:
+        for hours, own in timed.items():
+            _keep_hours(variables, activity, ending, window, hours, own, pausable)
     return activity
+
+
+def _closes(hours: Hours, window: Window) -> bool:
+    return next(hours.spans(window.earliest, window.deadline), None) != (window.earliest, window.deadline)
 
 
 def _length(modes: list[Mode]) -> Any:
@@ -83,14 +101,8 @@ def _unbroken(
 
 
 def _with_pauses(
-    variables: Variables, start: IntVar, window: Window, modes: list[Mode], least: int
+    variables: Variables, start: IntVar, ending: Value, window: Window, modes: list[Mode], least: int
 ) -> Activity:
-    def ending(hint: Hint) -> int:
-        begin = hint.of(start)
-        return next(
-            (hours.place(begin, length)[1] for chosen, hours, length in modes if hint.of(chosen)), begin
-        )
-
     most = window.deadline - window.earliest
     end = variables.integer(window.earliest + least, window.deadline, ending)
     size = variables.integer(least, most, lambda hint: hint.of(end) - hint.of(start))
@@ -100,7 +112,13 @@ def _with_pauses(
 
 
 def _keep_hours(
-    variables: Variables, activity: Activity, window: Window, hours: Hours, modes: list[Mode], pausable: bool
+    variables: Variables,
+    activity: Activity,
+    ending: Value,
+    window: Window,
+    hours: Hours,
+    modes: list[Mode],
+    pausable: bool,
 ) -> None:
     """In these modes, the activity's first and last tick are working ticks, with its length between them."""
     model, (start, size, end, _) = variables.model, activity
@@ -109,9 +127,6 @@ def _keep_hours(
         model.add_bool_and([~mode.chosen for mode in modes])
         return
     chosen = variables.any_of([mode.chosen for mode in modes])
-
-    def ending(hint: Hint) -> int:
-        return hint.of(start) + (size if isinstance(size, int) else hint.of(size))
 
     first = add_tick(
         variables, hours, soonest, window.latest, lambda hint: hint.of(start) if hint.of(chosen) else soonest
@@ -130,3 +145,19 @@ def _keep_hours(
         last.closed - first.closed + _length(modes) == size if pausable else last.closed == first.closed,
     ):
         model.add(demand).only_enforce_if(chosen)
+
+
+def _keep_shifts(
+    variables: Variables,
+    activity: Activity,
+    ending: Value,
+    window: Window,
+    shifts: list[Shift],
+    modes: list[Mode],
+) -> None:
+    """The same where the hours depend on more than the mode. These are the modes that take time."""
+    lasts = variables.any_of([mode.chosen for mode in modes])
+    clock = MixedClock(variables, shifts, window.earliest, window.deadline)
+    first = clock.read(activity.start, lambda hint: hint.of(activity.start), lasts, working=True)
+    last = clock.read(activity.end - 1, lambda hint: ending(hint) - 1, lasts, working=True)
+    variables.model.add(clock.between(first, last) + 1 == _length(modes)).only_enforce_if(lasts)

@@ -51,7 +51,7 @@ def new_solver(network: Network) -> cp_model.CpSolver:
 
 def tuned_solver(formulation: "Formulation", workers: int, seed: int) -> cp_model.CpSolver:
     network, arcs = formulation.network, sum(map(len, formulation.arcs))
-    solver, has_resources = new_solver(network), any(network.plant.needs) or any(network.plant.crews)
+    solver, has_resources = new_solver(network), network.has_holders
     parameters = solver.parameters
     workers = min(workers, max(2, _MOST_ARC_COPIES // max(1, arcs)))
     parameters.num_workers, parameters.random_seed = workers, seed

@@ -6,12 +6,14 @@ from typing import Any
 from ortools.sat.python.cp_model import IntVar
 
 from changeover.core.arrays import MAKESPAN, Sequences
+from changeover.core.floor import Picks
 from changeover.core.timing import Timing
 from changeover.modelling.budget import Checkpoint
 from changeover.modelling.network import Network
 from changeover.modelling.pools import DEPOT, Arc, Pool, arcs_used, follow_routes
-from changeover.models.cpsat import machines, objectives, resources, setups
+from changeover.models.cpsat import choices, cleanings, links, machines, objectives, resources, setups
 from changeover.models.cpsat.activities import Activity, Mode, Window, add_activity
+from changeover.models.cpsat.mixed_clock import Shift
 from changeover.models.cpsat.variables import Hint, Variables
 
 
@@ -35,10 +37,13 @@ class Formulation:
         )
 
         self._assign_jobs()
+        floor = network.plant.floor  # with one, the model is timed
+        self.uses = [choices.add_uses(self.variables, network.plant, job) for job in range(network.count)]
         self.jobs = [self._add_job(job) for job in range(network.count) if timed]
         self.start, self.end = [job.start for job in self.jobs], [job.end for job in self.jobs]
         if timed:
             self._add_precedences()
+        self.freed = {} if floor is None else links.add_freeing_times(self, floor)
         for index, pool in enumerate(network.pools):
             if pool.routed:
                 self._add_routes(index, pool)
@@ -47,7 +52,11 @@ class Formulation:
                 machines.add_capacity(self, index, pool)
             if timed or MAKESPAN in network.terms:
                 machines.add_load(self, index, pool)
+        self.cleanings = {} if floor is None else cleanings.add_cleanings(self, floor)
         self.timed_setups = setups.add_setups(self) if timed and setups.have_own_times(network) else {}
+        if floor is not None:
+            links.add_distances(self, floor)
+            links.add_blocking(self, floor)
         if timed:
             resources.add_resources(self)
         self._add_ranks()
@@ -76,8 +85,27 @@ class Formulation:
             modes.append(Mode(on, plant.hours_of(job, pool.machines[0]), pool.duration[job]))
             if plant.past is not None and (free := plant.past.free.item(pool.machines[0])) > window.earliest:
                 self.model.add(start >= free).only_enforce_if(on)
-        pausable, sized = plant.pausable.item(job), bool(plant.needs[job])
-        return add_activity(self.variables, start, window, modes, pausable, optional=False, sized=sized)
+        return add_activity(
+            self.variables,
+            start,
+            lambda hint: hint.timing.end[job],
+            window,
+            modes,
+            self._shifts(job),
+            pausable=plant.pausable.item(job),
+            optional=False,
+            sized=bool(plant.needs[job] or self.uses[job]),
+        )
+
+    def _shifts(self, job: int) -> list[Shift]:
+        return choices.shifts_of(self.network.plant, choices.members_of(self.uses[job]))
+
+    def may_meet_closed_time(self, job: int, machine: int) -> bool:
+        return not self.network.plant.hours_of(job, machine).always_open or bool(self._shifts(job))
+
+    def begin(self, job: int) -> IntVar:
+        """The start of a job's setup, where setups have times of their own and it has one, or else its own."""
+        return self.timed_setups[job].activity.start if job in self.timed_setups else self.start[job]
 
     def _add_precedences(self) -> None:
         model, network = self.model, self.network
@@ -115,7 +143,7 @@ class Formulation:
     def _add_route_times(self, index: int, pool: Pool) -> None:
         plant, machine = self.network.plant, pool.machines[0]
         ends: dict[int, Any] = {
-            job: self.start[job] + duration if plant.hours_of(job, machine).always_open else self.end[job]
+            job: self.end[job] if self.may_meet_closed_time(job, machine) else self.start[job] + duration
             for job, duration in pool.duration.items()
         }
         # A setup that may be under way is timed apart.
@@ -135,7 +163,7 @@ class Formulation:
         if not precedences or not any(self.arcs):
             return
         for job in range(network.count):
-            if not self.timed or not self.arrays.shortest[job]:
+            if not self.timed or network.has_overlaps or not self.arrays.shortest[job]:
                 self.rank[job] = model.new_int_var(*network.rank_range(job), f"rank {job}")
         for before, after in precedences:
             model.add(self.rank[after] > self.rank[before])
@@ -156,13 +184,25 @@ class Formulation:
             values |= {chosen.index: int(arc in used) for arc, chosen in self.arcs[index].items()}
             if index in self.idle:
                 values[self.idle[index].index] = int(not used)
-        self.variables.hint(Hint(timing, values))
+        self.variables.hint(Hint(timing, values, {}))
 
-    def times(self, values: Sequence[int]) -> tuple[list[int], list[int] | None]:
-        """The starts of a solution's jobs, and of their setups if those have times of their own."""
+    def times(self, values: Sequence[int]) -> tuple[list[int], list[int] | None, Picks]:
+        """A solution's starts of jobs, those of setups if they have times of their own, and its picks."""
         start = [values[variable.index] for variable in self.start]
-        own = {job: values[setup.activity.start.index] for job, setup in self.timed_setups.items()}
-        return start, [own.get(job, time) for job, time in enumerate(start)] if own else None
+        setup_start = (
+            [values[self.begin(job).index] for job in range(len(start))] if self.timed_setups else None
+        )
+        picks = Picks(
+            choices.picked(dict(enumerate(self.uses)), values),
+            choices.picked({job: setup.uses for job, setup in self.timed_setups.items()}, values),
+            {
+                j
+                for own in self.cleanings.values()
+                for j, is_so in own.lengthened.items()
+                if values[is_so.index]
+            },
+        )
+        return start, setup_start, picks
 
     def sequences(self, values: Sequence[int]) -> Sequences:
         """The machine sequences of a solution, which is given as the values of all variables."""
@@ -193,4 +233,6 @@ class Formulation:
             machine = min(free, key=free.__getitem__)
             sequences[machine].append(job)
             begin = max(free[machine], start(job))
-            free[machine] = plant.hours_of(job, machine).place(begin, pool.duration[job])[1]
+            members = [member for member, taken in choices.members_of(self.uses[job]) if values[taken.index]]
+            end = plant.hours_of(job, machine, members).place(begin, pool.duration[job])[1]
+            free[machine] = values[self.freed[job].index] if job in self.freed else end

@@ -24,7 +24,12 @@ def add_capacity(parts: "Formulation", index: int, pool: Pool) -> None:
         lead[job] = min(setup, lead.get(job, setup))
     sizes = {job: _size(parts, index, job) for job in pool.duration}
     spans = [
-        (job, parts.start[job] - lead.get(job, 0), size + lead.get(job, 0), parts.end[job])
+        (
+            job,
+            parts.start[job] - lead.get(job, 0),
+            size + lead.get(job, 0),
+            parts.freed.get(job, parts.end[job]),
+        )
         for job, size in sizes.items()
         if pool.duration[job] or lead.get(job)
     ]
@@ -47,12 +52,17 @@ def add_capacity(parts: "Formulation", index: int, pool: Pool) -> None:
 
 
 def _size(parts: "Formulation", index: int, job: int) -> Any:
-    """The time that a job takes if it runs in this pool: a number, unless it can pause there."""
+    """The time that a job takes if it runs in this pool: a number, unless it can pause or block there."""
     network, activity = parts.network, parts.jobs[job]
     pool, on = network.pools[index], parts.on[index][job]
-    duration, hours = pool.duration[job], network.plant.hours_of(job, pool.machines[0])
-    can_pause = network.plant.pausable[job] and not hours.always_open and activity.size is not None
-    if not can_pause or not 0 < duration < activity.most:
+    duration = pool.duration[job]
+    if job in parts.freed:
+        freed, most = parts.freed[job], max(duration, int(network.deadline.max()))
+        return parts.variables.integer(
+            duration, most, lambda hint: hint.of(freed) - hint.of(activity.start) if hint.of(on) else duration
+        )
+    can_pause = network.plant.pausable[job] and parts.may_meet_closed_time(job, pool.machines[0])
+    if not can_pause or activity.size is None or not 0 < duration < activity.most:
         return duration
     if len(network.homes[job]) == 1:
         return activity.size

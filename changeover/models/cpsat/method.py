@@ -126,4 +126,7 @@ def offer(run: Run, formulation: Formulation, values: Sequence[int]) -> Timing |
     sequences = formulation.sequences(values)
     if run.is_classic or not formulation.timed:
         return run.offer(sequences)
-    return run.offer_times(sequences, *shift_left(formulation.network, sequences, *formulation.times(values)))
+    start, setup_start, picks = formulation.times(values)
+    if run.plant.floor is not None:
+        return run.offer_times(sequences, start, setup_start, picks)
+    return run.offer_times(sequences, *shift_left(formulation.network, sequences, start, setup_start))

@@ -42,7 +42,8 @@ def _completion(parts: "Formulation") -> Any:
 
 
 def _total_setup(parts: "Formulation") -> Any:
-    return _along_routes(parts, [length for setups in parts.setups for length in setups.values()])
+    stated = _along_routes(parts, [length for setups in parts.setups for length in setups.values()])
+    return LinearExpr.sum([stated, *(own.added for own in parts.cleanings.values())])
 
 
 def _setup_cost(parts: "Formulation") -> Any:

@@ -9,12 +9,25 @@ from changeover.core.timing import Timing
 from changeover.modelling.budget import Checkpoint
 
 
+# A 0-1 variable, its negation, or a constant.
+Literal = Any
+
+
+def negated(literal: Literal) -> Literal:
+    return not literal if isinstance(literal, bool) else ~literal
+
+
 class Hint(NamedTuple):
     timing: Timing
     values: dict[int, int]  # by index, for the variables that were made earlier
+    notes: dict[Any, Any]  # what several values need, and is worked out once
 
-    def of(self, variable: IntVar) -> int:
-        return self.values[variable.index]
+    def of(self, variable: Any) -> int:
+        """The value of a variable, a literal or a number."""
+        if isinstance(variable, int):
+            return int(variable)
+        index = variable.index
+        return self.values[index] if index >= 0 else 1 - self.values[~index]
 
 
 Value = Callable[[Hint], int]
@@ -46,6 +59,21 @@ class Variables:
         chosen = self.boolean(lambda hint: sum(map(hint.of, choices)))
         self.model.add(chosen == LinearExpr.sum(choices))
         return chosen
+
+    def all_of(self, literals: Sequence[Literal]) -> Literal:
+        literals = [literal for literal in literals if literal is not True]
+        if len(literals) < 2:
+            return literals[0] if literals else True
+        both = self.boolean(lambda hint: all(map(hint.of, literals)))
+        self.model.add_bool_and(literals).only_enforce_if(both)
+        self.model.add_bool_or([both, *map(negated, literals)])
+        return both
+
+    def at_least(self, variable: IntVar, least: int) -> IntVar:
+        is_reached = self.boolean(lambda hint: hint.of(variable) >= least)
+        self.model.add(variable >= least).only_enforce_if(is_reached)
+        self.model.add(variable < least).only_enforce_if(~is_reached)
+        return is_reached
 
     def hint(self, hint: Hint) -> None:
         """Complete a hint that has the values of the variables that were not made here."""
