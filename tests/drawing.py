@@ -105,6 +105,7 @@ def random_past(rng, instance):
         start=np.array([NONE if on == NONE else unit * rng.randint(0, 25) for on in old], np.int64),
         stability=rng.choice([0, 0, 1, 5]),
         change_weight=np.array(rng.choices([1, 2, 7], k=count), np.int64) if rng.random() < 0.4 else None,
+        move_weight=np.array(rng.choices([0, 1, 4], k=count), np.int64) if rng.random() < 0.4 else None,
     )
     return past if instance.format_version < 3 else _with_floor_state(rng, instance, past, unit)
 

@@ -177,7 +177,7 @@ class Network:
             sum(map(mul, arrays.weight.tolist(), self.deadline.tolist())),
         )
         most |= {MAKESPAN: self.longest, LATE_JOBS: int(arrays.weight.sum())}
-        most[CHANGED_JOBS] = int(self.plant.change_weight.sum())
+        most[CHANGED_JOBS] = int((self.plant.change_weight + self.plant.move_weight).sum())
         most[TOTAL_SETUP] = int(paths.longest_setups(arrays).sum())
         if floor is not None:
             most[TOTAL_SETUP] += self.count * int(floor.cleaning[floor.cleaning < NEVER].max(initial=0))

@@ -11,7 +11,7 @@ import math
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
-from tests.enumeration.rules import calendars_of, change_weight, entry, work
+from tests.enumeration.rules import calendars_of, change_price, entry, work
 
 # Times are numbered: four a job, and last comes time 0. An arc (a, b, gap) says time[b] >= time[a] + gap.
 SETUP_START, SETUP_END, START, END = range(4)
@@ -374,7 +374,6 @@ class Timetable:
             for job, old in self.old_starts()
             if time[at(job, START)] == old or (hopeful and time[at(job, START)] < old)
         }
-        changed = [job for job in self.steps if past and past.machine[job] >= 0 and job not in kept]
         late = [(job, end - job.due) for job, end in ends if job.due is not None and end > job.due]
         values = {
             "makespan": max(past.makespan if past else 0, *(end + job.tail for job, end in ends)),
@@ -384,7 +383,9 @@ class Timetable:
             "total_setup": sum(step.setup for step in self.steps.values()),
             "setup_cost": sum(step.cost for step in self.steps.values()),
             "overrun": sum(max(0, end - job.deadline) for job, end in ends if job.deadline is not None),
-            "changed": sum(change_weight(past, job) for job in changed),
+            "changed": sum(
+                change_price(past, job, step.machine, job in kept) for job, step in self.steps.items()
+            ),
         }
         return tuple(sum(w * values[name] for name, w in level.items()) for level in self.whole.weights)
 

@@ -7,7 +7,7 @@ fall. A replan also gains from a job that keeps its old start, so that start is 
 
 from typing import NamedTuple
 
-from tests.enumeration.rules import calendars_of, change_weight, entry, work
+from tests.enumeration.rules import calendars_of, change_price, entry, work
 
 
 class _Node(NamedTuple):
@@ -101,7 +101,7 @@ class Enumeration:
                 weighted_tardiness=job.weight * delay,
                 weighted_completion=job.weight * end,
                 late_jobs=job.weight if delay else 0,
-                changed=0 if old in (None, (machine, start)) else change_weight(past, index),
+                changed=change_price(past, index, machine, old == (machine, start)),
                 overrun=overrun,
             )
             placed, lanes = node.placed | {index: (start, end)}, node.lanes | {machine: (index, end, None)}

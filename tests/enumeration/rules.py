@@ -52,5 +52,10 @@ def entry(instance, matrices, vectors, machine, last, job):
     return table or 0
 
 
-def change_weight(past, job):
-    return 1 if past.change_weight is None else int(past.change_weight[job])
+def change_price(past, job, machine, keeps_start):
+    """What a job adds to a replan's count of changes."""
+    if past is None or past.machine[job] < 0:
+        return 0
+    change = 1 if past.change_weight is None else int(past.change_weight[job])
+    move = 0 if past.move_weight is None else int(past.move_weight[job])
+    return change + move if machine != past.machine[job] else change * (not keeps_start)

@@ -104,7 +104,7 @@ class Formulation:
         return not self.network.plant.hours_of(job, machine).always_open or bool(self._shifts(job))
 
     def begin(self, job: int) -> IntVar:
-        """The start of a job's setup, where setups have times of their own and it has one, or else its own."""
+        """When a job's setup starts, where that has a time of its own; or else when the job does."""
         return self.timed_setups[job].activity.start if job in self.timed_setups else self.start[job]
 
     def _add_precedences(self) -> None:

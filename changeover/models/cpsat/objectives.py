@@ -68,23 +68,25 @@ def _late_jobs(parts: "Formulation") -> Any:
 
 def _changed_jobs(parts: "Formulation") -> Any:
     """In a replan, each machine is a pool of its own."""
-    past, weight = parts.network.plant.past, parts.network.plant.change_weight.tolist()
+    plant, past = parts.network.plant, parts.network.plant.past
     assert past is not None
 
-    def is_kept(job: int, on: Any) -> Any:
+    def saving(job: int, on: Any) -> Any:
         start, old = parts.start[job], past.start.item(job)
         kept = parts.variables.boolean(lambda hint: hint.of(on) and hint.of(start) == old)
         parts.model.add_implication(kept, on)
         parts.model.add(start == old).only_enforce_if(kept)
-        return kept
+        return plant.change_weight.item(job) * kept + plant.move_weight.item(job) * on
 
-    kept = [
-        weight[job] * is_kept(job, present)
+    savings = [
+        saving(job, present)
         for pool, on in zip(parts.network.pools, parts.on, strict=True)
         for job, present in on.items()
         if past.machine[job] == pool.machines[0]
     ]
-    return int(parts.network.plant.change_weight[past.machine != NONE].sum()) - LinearExpr.sum(kept)
+    return int((plant.change_weight + plant.move_weight)[past.machine != NONE].sum()) - LinearExpr.sum(
+        savings
+    )
 
 
 _TERMS: dict[int, Callable[["Formulation"], Any]] = {

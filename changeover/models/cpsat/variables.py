@@ -8,7 +8,6 @@ from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
 from changeover.core.timing import Timing
 from changeover.modelling.budget import Checkpoint
 
-
 # A 0-1 variable, its negation, or a constant.
 Literal = Any
 
