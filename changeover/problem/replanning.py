@@ -1,8 +1,16 @@
 """What a result says about a replan."""
 
-from typing import Literal
+import json
+from collections.abc import Callable, Iterable
+from numbers import Real
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
+
+from changeover.problem.timescale import TimeScale
+
+Convert = Callable[[Any], Any]
+_Count = Annotated[int, Field(ge=0)]
 
 
 class _Frozen(BaseModel):
@@ -13,13 +21,37 @@ class Change(_Frozen):
     """How a job differs from the earlier plan. A job that moves or shifts may also become late or on time."""
 
     job: str
-    kind: Literal["added", "removed", "moved", "shifted", "late", "on_time"]
+    kind: Literal["added", "done", "removed", "moved", "shifted", "late", "on_time"]
     machine: str | None = None
     start: int | None = None
     end: int | None = None
+    lateness: int | None = Field(default=None, description="The end less the due date.")
     old_machine: str | None = None
     old_start: int | None = None
     old_end: int | None = None
+
+
+class Place(_Frozen):
+    """Where the earlier plan had a job, and how many times the price of stability it costs to leave."""
+
+    machine: str
+    start: int
+    weight: _Count = 1
+    move_weight: _Count = Field(default=0, description="On top of that, for another machine.")
+
+
+class Done(_Frozen):
+    machine: str
+    start: int
+    end: int
+
+
+class FloorState(_Frozen):
+    """What the work that has begun leaves behind, also where today's data no longer lists it."""
+
+    tools: dict[str, list[str]] = Field(default={}, description="By machine: the tools that sit in it.")
+    run: dict[str, _Count] = Field(default={}, description="By machine: the work since its last cleaning.")
+    done: dict[str, Done] = Field(default={}, description="The finished orders that others still follow.")
 
 
 class Replanning(_Frozen):
@@ -28,9 +60,67 @@ class Replanning(_Frozen):
     now: int
     frozen_until: int
     frozen: list[str]
-    stability: int = Field(default=0, description="What the first level pays for each changed job.")
+    released: list[str] = Field(default=[], description="The jobs that were to be frozen, and could not be.")
+    stability: _Count = Field(default=0, description="What the first level pays for a change of weight 1.")
     changed: int = Field(default=0, description="The jobs that were free to stay, and moved or shifted.")
+    changed_weight: int | None = Field(default=None, description="The sum of their weights.")
+    earlier: dict[str, Place] | None = Field(
+        default=None, repr=False, description="The jobs that were free to stay, where changes have a price."
+    )
     follows: dict[str, str] = Field(
         default={}, description="By job: the family of the order before it, where that is no longer listed."
     )
-    set_up_for: dict[str, str] = Field(default={}, description="By machine: the same, where no job follows.")
+    set_up_for: dict[str, str] = Field(
+        default={}, description="By machine: the same, where that order is the last that has begun."
+    )
+    families: list[str] = Field(default=[], description="As they appeared over a chain of replans.")
+    state: FloorState | None = None
+
+    @property
+    def price(self) -> int:
+        """What the first level pays for all changes."""
+        return self.stability * (self.changed if self.changed_weight is None else self.changed_weight)
+
+    def state_text(self, scale: TimeScale) -> str | None:
+        """The state as JSON in the user's unit, for one cell of a table."""
+        if self.state is None:
+            return None
+        data = {"state": self.state.model_dump(exclude_defaults=True)}
+        return json.dumps(with_times(data, scale.to_units, scale.to_units)["state"])
+
+
+def places_in(changes: Iterable[Any], frozen: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Release 0.2.0 kept the earlier places in its list of changes. Both are in their plain form."""
+    fixed = set(frozen)
+    return {
+        job: {"machine": change.get("old_machine"), "start": change.get("old_start")}
+        for change in changes
+        if isinstance(change, dict) and change.get("kind") in ("moved", "shifted")
+        if (job := str(change.get("job"))) not in fixed
+    }
+
+
+def with_times(data: dict[str, Any], moment: Convert, length: Convert) -> dict[str, Any]:
+    """The plain form of a `Replanning`, with each time converted. What is no number is left to validation."""
+
+    def each(records: Any, convert: Convert) -> Any:
+        return {name: convert(own) for name, own in records.items()} if isinstance(records, dict) else records
+
+    def at(record: Any, **converts: Convert) -> Any:
+        if not isinstance(record, dict):
+            return record
+        return {key: converts[key](value) if key in converts else value for key, value in record.items()}
+
+    def number(convert: Convert) -> Convert:
+        return lambda value: convert(value) if isinstance(value, Real) and type(value) is not bool else value
+
+    def places(records: Any) -> Any:
+        return each(records, lambda place: at(place, start=number(moment), end=number(moment)))
+
+    return at(
+        data,
+        now=number(moment),
+        frozen_until=number(moment),
+        earlier=places,
+        state=lambda state: at(state, done=places, run=lambda runs: each(runs, number(length))),
+    )

@@ -3,14 +3,12 @@
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from importlib import import_module
-from itertools import chain, repeat
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
 
-from changeover.problem import objectives
-from changeover.problem.replanning import Change, Replanning
+from changeover.problem import display, objectives
+from changeover.problem.replanning import Change, Convert, Replanning, places_in, with_times
 from changeover.problem.schedule import Schedule
 from changeover.problem.timescale import TimeScale
 
@@ -43,6 +41,18 @@ class Conflict(_Frozen):
     rule: str
     job: str | None
     message: str
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken rule, with the jobs and times involved. The last job is the one that is out of place."""
+
+    rule: str
+    jobs: tuple[str, ...]
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.rule}: {self.message}"
 
 
 class Overrun(_Frozen):
@@ -98,6 +108,7 @@ class Result(_Frozen):
     nearest_miss: NearestMiss | None = None
     replanning: Replanning | None = None
     changes: list[Change] = Field(default=[], repr=False)
+    violations: list[Violation] = Field(default=[], description="The rules that a retimed plan breaks.")
     details: dict[str, Any] = Field(default={}, description="The method's own statistics.")
     time_scale: TimeScale = TimeScale()
     progress: list[Progress] = Field(default=[], repr=False)
@@ -118,6 +129,13 @@ class Result(_Frozen):
             data = {**data, "lower_bounds": [data["lower_bound"], *later]}
         return data
 
+    @model_validator(mode="after")
+    def _earlier_places_by_default(self) -> Self:
+        if (past := self.replanning) is not None and past.earlier is None:
+            earlier = places_in(map(dict, self.changes), past.frozen)
+            self.__dict__["replanning"] = Replanning.model_validate({**dict(past), "earlier": earlier})
+        return self
+
     @property
     def gap(self) -> float | None:
         """(objective - lower_bound) / objective, or None without both."""
@@ -134,9 +152,8 @@ class Result(_Frozen):
 
     def _repr_html_(self) -> str | None:
         """The summary and the chart, for a notebook."""
-        if self._instance is None:
-            return None
-        return import_module("changeover.reports.plan.notebook").to_html(self._instance, self)
+        draw = display.result_as_html
+        return None if self._instance is None or draw is None else draw(self._instance, self)
 
     def to_json(self) -> str:
         """The result file: times in the user's unit, with the gap added."""
@@ -151,35 +168,46 @@ class Result(_Frozen):
         return cls.model_validate(rescale(data, TimeScale(**data.get("time_scale", {})).to_ticks))
 
 
-def rescale(data: dict[str, Any], convert: Callable[[Any], Any]) -> dict[str, Any]:
-    """Convert, in place, every time in the plain form of a result. Money and counts of jobs stay."""
-    timed = [
-        objectives.counts_ticks(level)
-        for level in objectives.levels_of(data.get("objective_name") or "makespan")
+def rescale(
+    data: dict[str, Any],
+    length: Convert,
+    moment: Convert | None = None,
+    value: Callable[[Any, int], Any] | None = None,
+) -> dict[str, Any]:
+    """Convert, in place, every time in the plain form of a result. Money and counts of jobs stay.
+
+    Where time 0 moves, moments and the values of each level need conversions of their own.
+    """
+    levels = objectives.levels_of(data.get("objective_name") or "makespan")
+    timed = {rank for rank, level in enumerate(levels) if objectives.counts_ticks(level)}
+    moment, miss, past = moment or length, data.get("nearest_miss") or {}, data.get("replanning")
+
+    def of_level(number: Any, rank: int = 0) -> Any:
+        if rank not in timed or type(number) not in (int, float):
+            return number
+        return length(number) if value is None else value(number, rank)
+
+    valued, changes = [data, *(data.get("progress") or [])], data.get("changes") or []
+    rows = [*(data.get("schedule") or []), *miss.get("schedule", [])]
+    places: list[tuple[list[Any], Sequence[str], Convert]] = [
+        (valued, ("objective", "lower_bound"), of_level),
+        ([data], ("makespan",), moment),
+        (rows, ("start", "end", "setup_start", "setup_end"), moment),
+        (miss.get("overruns", []), ("deadline", "end"), moment),
+        (miss.get("overruns", []), ("overrun",), length),
+        (changes, ("start", "end", "old_start", "old_end"), moment),
+        (changes, ("lateness",), length),
+        ([past], ("stability",) if 0 in timed else (), length),
     ]
-    values = ("objective", "lower_bound") if timed[0] else ()
-    miss = data.get("nearest_miss") or {}
-    for record in (data, *(data.get("progress") or [])):
-        for key in ("levels", "lower_bounds"):
-            if isinstance(record, dict) and isinstance(record.get(key), list):
-                record[key] = [
-                    convert(value) if is_timed and type(value) in (int, float) else value
-                    for value, is_timed in zip(record[key], chain(timed, repeat(False)), strict=False)
-                ]
-    places: list[tuple[list[Any], Sequence[Any]]] = [
-        ([data], (*values, "makespan")),
-        (data.get("progress") or [], values),
-        (
-            [*(data.get("schedule") or []), *miss.get("schedule", [])],
-            ("start", "end", "setup_start", "setup_end"),
-        ),
-        (miss.get("overruns", []), ("deadline", "end", "overrun")),
-        (data.get("changes") or [], ("start", "end", "old_start", "old_end")),
-        ([data.get("replanning")], ("now", "frozen_until", *(["stability"] if timed[0] else []))),
-    ]
-    for records, keys in places:
+    for records, keys, convert in places:
         for record in records:
             for key in keys:
                 if isinstance(record, dict) and type(record.get(key)) in (int, float):
                     record[key] = convert(record[key])
+    for record in valued:
+        for key in ("levels", "lower_bounds"):
+            if isinstance(record, dict) and isinstance(record.get(key), list):
+                record[key] = [of_level(number, rank) for rank, number in enumerate(record[key])]
+    if past is not None:
+        data["replanning"] = with_times(past, moment, length)
     return data

@@ -171,7 +171,7 @@ def test_result_in_another_unit(read):
     ("content", "message"),
     [
         ({"jobs": []}, "looks like an instance"),
-        ({"format_version": 3}, "newer release"),
+        ({"format_version": 4}, "newer release"),
         ([{"job": "A", "machine": "L1", "start": 0}], r"schedule\[0\].end: this field is required"),
         ([{"job": "A", "machine": "L1", "start": True, "end": 1}], r"schedule\[0\].start"),
         ('{"schedule": [{"job"', "cut off"),

@@ -10,7 +10,7 @@ from hypothesis import given
 import changeover
 from changeover import InputError, Instance, TimeScale
 from changeover.formats.plans.reader import PlanFile
-from changeover.formats.plans.rows import with_finer_ticks
+from changeover.problem.conversion import with_finer_ticks
 from changeover.problem.objectives import counts_ticks
 from changeover.problem.origin import Finished, Origin
 from tests.reports.samples import missed, replanned, week, works
@@ -69,7 +69,7 @@ def test_history_of_a_replan_breaks_no_rule(saved, suffix):
     instance, result = replanned()
     assert not changeover.check(instance, result.schedule).valid
     plan = saved(instance, result, suffix).to_check(instance)
-    priced = {} if suffix == ".json" else {"stability": 0, "changed": 0}
+    priced = {} if suffix == ".json" else {"stability": 0, "changed": 0, "earlier": {}}
     assert plan.verify().valid and plan.replanning == result.replanning.model_copy(update=priced)
 
 

@@ -1,13 +1,13 @@
 """The columns of a plan in a table, and the sheet that holds them."""
 
+from changeover.formats.plans.rows import TIMES
 from changeover.formats.tables.cells.columns import Table, find_table, headings, match_header
 from changeover.formats.tables.cells.grid import Sheet, key
 from changeover.formats.tables.declarations.headings import JOB, MACHINE
 from changeover.problem.errors import InputError
 
-TIMES = ("start", "end", "setup_start", "setup_end")
 # A CSV file has no summary, so every row repeats these.
-REPEATED = ("time_unit", "time_zero", "now", "frozen_until", "set_up_for")
+REPEATED = ("time_unit", "time_zero", "now", "frozen_until", "set_up_for", "families", "floor_state")
 # The first field tells a row of totals. That is the machine, since a job may well be named Total.
 _FIELDS = {
     "machine": MACHINE,
@@ -25,7 +25,7 @@ _FIELDS = {
     "setup_start": headings("setup start, changeover start"),
     "setup_end": headings("setup end, changeover end"),
     **{f"{name}_clock": headings(f"{name} clock") for name in TIMES},
-    **{name: headings(name) for name in ("frozen", "follows", *REPEATED)},
+    **{name: headings(name) for name in ("uses", "setup_uses", "cleaning", "frozen", "follows", *REPEATED)},
 }
 
 
@@ -50,14 +50,14 @@ def find_tables(sheets: list[Sheet], machine_names: list[str]) -> list[tuple[Tab
             )
         if found:
             return [(found[0], None)]
-    tables = [
-        (table, own[sheet])
-        for sheet in shown
-        if own[sheet] and (table := find_table(sheet, _FIELDS, ["job"]))
-    ]
+    tables = [(table, own[sheet]) for sheet in shown if own[sheet] and (table := find_jobs(sheet))]
     if not tables:
         raise InputError(f"{shown[0].source}: found no plan, which needs the columns job, machine and start")
     return tables
+
+
+def find_jobs(sheet: Sheet) -> Table | None:
+    return find_table(sheet, _FIELDS, ["job"])
 
 
 def find_plan(sheet: Sheet) -> Table | None:

@@ -9,12 +9,13 @@ from unicodedata import normalize
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
 from changeover.formats import json_text
-from changeover.formats.plans.rows import Frozen, Row, Statement, to_ticks
+from changeover.formats.plans.rows import Purpose, Row, Statement, to_ticks
 from changeover.formats.tables.cells.numbers import Exact
 from changeover.problem.errors import InputError, explain
 from changeover.problem.fields import Name
 from changeover.problem.instance import FORMAT_VERSION, Instance
 from changeover.problem.objectives import counts_ticks, levels_of, text_of
+from changeover.problem.replanning import Convert, places_in, with_times
 from changeover.problem.timescale import TimeScale, Unit
 
 
@@ -34,20 +35,13 @@ class _Entry(BaseModel):
     setup_start: _Number | None = None
     setup_end: _Number | None = None
     family: Any = None
+    uses: dict[Name, Name] | None = None
+    setup_uses: dict[Name, Name] | None = None
+    cleaning: bool = False
 
 
 class _NearestMiss(BaseModel):
     schedule: list[_Entry]
-
-
-class _Replanning(BaseModel):
-    now: _Number
-    frozen_until: _Number
-    frozen: list[Name]
-    stability: _Number = 0
-    changed: int = 0
-    follows: dict[str, str] = {}
-    set_up_for: dict[str, str] = {}
 
 
 class _Options(BaseModel):
@@ -57,6 +51,7 @@ class _Options(BaseModel):
 class _Scale(BaseModel):
     unit: Unit | None = None
     start: datetime | None = None
+    zone: str | None = None
 
 
 class _Result(BaseModel):
@@ -67,7 +62,8 @@ class _Result(BaseModel):
     levels: list[_Number] | None = None
     lower_bound: _Number | None = None
     nearest_miss: _NearestMiss | None = None
-    replanning: _Replanning | None = None
+    replanning: dict[str, Any] | None = None
+    changes: Any = None
     objective_name: Annotated[str, BeforeValidator(text_of)] | None = None
     method: Any = None
     options: _Options | None = None
@@ -76,10 +72,22 @@ class _Result(BaseModel):
 
 def time_scale(text: str, source: str) -> TimeScale:
     scale = _validated(text, source).time_scale
-    return TimeScale(unit=scale.unit, start=scale.start if scale.unit else None)
+    try:
+        return TimeScale(**scale.model_dump()) if scale.unit else TimeScale()
+    except ValidationError as error:
+        raise explain(error, f"{source}: time_scale") from None
 
 
-def parse(text: str, source: str, instance: Instance, times_required: bool) -> Statement:
+def survey(text: str, source: str) -> tuple[list[Any], bool]:
+    """The families that the plan names, and whether it came from a replan."""
+    result = _validated(text, source)
+    entries = result.schedule or (result.nearest_miss.schedule if result.nearest_miss else [])
+    records = [(result.replanning or {}).get(name) for name in ("follows", "set_up_for")]
+    left = [family for record in records if isinstance(record, dict) for family in record.values()]
+    return [*(entry.family for entry in entries), *left], result.replanning is not None
+
+
+def parse(text: str, source: str, instance: Instance, purpose: Purpose) -> Statement:
     result, scale = _validated(text, source), instance.time_scale
     # Some systems store an accent as a character of its own.
     jobs, machines = _spellings([job.id for job in instance.jobs]), _spellings(instance.machine_names)
@@ -97,14 +105,13 @@ def parse(text: str, source: str, instance: Instance, times_required: bool) -> S
             (entry.start, entry.end, entry.setup_start, entry.setup_end),
         )
         start, end, setup_start, setup_end = (None if time is None else ticks(time) for time in times)
-        if times_required and None in (start, end):
+        if purpose == "check" and None in (start, end):
             raise InputError(f"{place}.{'start' if start is None else 'end'}: this field is required")
         job, machine = jobs.get(entry.job, entry.job), machines.get(entry.machine, entry.machine)
         family = entry.family if isinstance(entry.family, str) else None
-        rows.append(
-            Row(place, job, machine, index if start is None else start, end, setup_start, setup_end, family)
-        )
-    if times_required:
+        picks = entry.uses, entry.setup_uses, entry.cleaning
+        rows.append(Row(place, job, machine, start, end, setup_start, setup_end, family, *picks))
+    if purpose == "check":
         _note_disorder(rows)
     # For the method `list`, an order is the list and binds no start times.
     order = None if result.options is None or result.method == "list" else result.options.order
@@ -117,12 +124,25 @@ def parse(text: str, source: str, instance: Instance, times_required: bool) -> S
     )
     values = tuple(measure(value) for measure, value in zip(measures, stated, strict=False))
     bound = None if result.lower_bound is None else measures[0](result.lower_bound)
-    frozen = None
-    if (past := result.replanning) is not None:
-        names, stability = [jobs.get(job, job) for job in past.frozen], measures[0](past.stability)
-        now, until = ticks(past.now), ticks(past.frozen_until)
-        frozen = Frozen(now, until, names, past.follows, past.set_up_for, stability, past.changed)
-    return Statement(None if entries is None else rows, result.objective_name, values, bound, order, frozen)
+    try:
+        past = result.replanning and _replanning(result.replanning, result.changes, jobs, ticks, measures[0])
+    except OverflowError:
+        raise InputError(f"{source}: replanning: a number is too large") from None
+    return Statement(None if entries is None else rows, result.objective_name, values, bound, order, past)
+
+
+def _replanning(
+    data: dict[str, Any], changes: Any, jobs: dict[str, str], ticks: Convert, price: Convert
+) -> dict[str, Any]:
+    """With times in ticks. The reader validates it once they are whole."""
+    frozen = data.get("frozen")
+    if isinstance(frozen, list):
+        data["frozen"] = frozen = [jobs.get(str(job), str(job)) for job in frozen]
+        if data.get("earlier") is None and isinstance(changes, list):
+            data["earlier"] = places_in(changes, frozen)
+    if type(data.get("stability")) in (int, float):
+        data["stability"] = price(data["stability"])
+    return with_times(data, ticks, ticks)
 
 
 def _spellings(names: list[str]) -> dict[str, str]:
@@ -136,6 +156,8 @@ def _validated(text: str, source: str) -> _Result:
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     data = data if isinstance(data, dict) else {"schedule": data}
+    if data and not data.keys() & {"schedule", "jobs"} and all(map(_is_sequence, data.values())):
+        data = {"schedule": [{"job": job, "machine": name} for name, jobs in data.items() for job in jobs]}
     version = data.get("format_version")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
@@ -152,9 +174,14 @@ def _validated(text: str, source: str) -> _Result:
         raise explain(error, source) from None
 
 
+def _is_sequence(jobs: Any) -> bool:
+    return isinstance(jobs, list) and all(type(job) in (str, int) for job in jobs)
+
+
 def _note_disorder(rows: list[Row]) -> None:
     latest: dict[str, Exact] = {}
     for row in rows:
+        assert row.start is not None
         if row.start < latest.get(row.machine, row.start):
             logging.getLogger("changeover").info(
                 "%s: the order of the list is the sequence on %s, but it is not the order of the start times",

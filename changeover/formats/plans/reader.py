@@ -1,30 +1,33 @@
 """Plans that come back in: a result, a CSV file or a workbook, as it was written or as a planner left it."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 
 from changeover.formats import json_text
 from changeover.formats.files import read_bytes
 from changeover.formats.plans import from_json, from_table
-from changeover.formats.plans.rows import Frozen, Row, Statement, division_needed, with_finer_ticks
+from changeover.formats.plans.rows import Purpose, Row, Statement, division_needed
 from changeover.formats.plans.summary import Summary
-from changeover.formats.plans.times import ticks_between
 from changeover.formats.tables.cells.grid import Sheet, some
 from changeover.formats.tables.cells.numbers import Exact
 from changeover.formats.tables.sources import delimited, workbook
 from changeover.formats.text import decode
 from changeover.problem.checker import Verdict, Violation, check
+from changeover.problem.conversion import counted_from, values_gained, with_finer_ticks
+from changeover.problem.drafts import Draft
 from changeover.problem.errors import InputError, explain
 from changeover.problem.hours import NEVER, Calendars
 from changeover.problem.instance import Instance
 from changeover.problem.objectives import counts_ticks, text_of
-from changeover.problem.result import Replanning
-from changeover.problem.schedule import Schedule, ScheduledJob
-from changeover.problem.timescale import TimeScale
+from changeover.problem.replanning import Replanning, with_times
+from changeover.problem.schedule import Schedule
+from changeover.problem.timescale import TimeScale, in_zone
 
 _log = logging.getLogger("changeover")
 
@@ -43,6 +46,7 @@ class Plan:
     values: tuple[Exact, ...] = ()
     lower_bound: Exact | None = None
     replanning: Replanning | None = None
+    rows: tuple[Draft, ...] = ()  # with only the times that the file has
 
     def verify(self) -> Verdict:
         """Check the rules, and then the claims."""
@@ -93,16 +97,30 @@ class PlanFile:
             return from_json.time_scale(self._content, self._source)
         return Summary(self._content, self._date_order).time_scale
 
-    def to_check(self, instance: Instance, keep_objective: bool = False) -> Plan:
+    def read_beside(self, read: Callable[..., Instance], *, replan: bool = False) -> Instance:
+        """The instance for this plan, through `read`, which takes keywords of `changeover.read`.
+
+        For a replan, or a plan that came from one, time 0 stays where the plan has it, and the products
+        that the plan leaves on the machines stay in the changeovers.
+        """
+        if isinstance(self._content, str):
+            families, has_past = from_json.survey(self._content, self._source)
+        else:
+            families, has_past = from_table.survey(self._content, self._date_order)
+        if not (replan or has_past):
+            return read()
+        kept = [name for name in families if isinstance(name, str)]
+        return read(keep_families=list(dict.fromkeys(kept)), time_zero=self.time_scale.start)
+
+    def to_check(self, instance: Instance, keep_objective: bool = False, purpose: Purpose = "check") -> Plan:
         """With `keep_objective`, the instance's objective holds even if the file records another."""
-        stated, source = self._statement(instance, times_required=True), self._source
-        changes: dict[str, object] = {}
+        instance, stated = self._statement(instance, purpose)
+        source, changes = self._source, dict[str, object]()
         if stated.objective_name not in (None, text_of(instance.objective)):
             if keep_objective:
                 remark = "%s: made for %s, so the values it states are not checked"
                 _log.info(remark, source, stated.objective_name)
-                frozen = stated.frozen and stated.frozen._replace(stability=0)
-                stated = replace(stated, values=(), lower_bound=None, frozen=frozen)
+                stated = _without_values(stated)
             else:
                 changes["objective"] = stated.objective_name
         if stated.start_order is not None and instance.start_order is None:
@@ -118,49 +136,80 @@ class PlanFile:
         return self._exactly(stated, instance, may_divide=instance.time_scale != TimeScale())
 
     def to_start_from(self, instance: Instance) -> Plan:
-        """Times may be stale or missing, and only order the jobs."""
-        rows = self._statement(instance, times_required=False).rows
+        """Times may be stale or missing, and are rounded to the instance's ticks."""
+        rows = self._statement(instance, "hint")[1].rows
         if not rows:
             raise InputError(f"{self._source}: the file holds no schedule to start from")
         _note_strangers(rows, instance, self._source)
-        return Plan(instance, _schedule(rows, instance, 1))
+        drafts = _drafts(rows, 1)
+        return Plan(instance, _schedule(drafts, instance), rows=drafts)
 
     def to_replan(self, instance: Instance) -> Plan:
-        """Every row with its real times, counted from the instance's time 0, also of jobs that it lacks."""
-        scale, zero = instance.time_scale, self.time_scale.start
-        as_planned = scale if zero is None or scale.unit is None else scale.model_copy(update={"start": zero})
-        stated = self._statement(instance.model_copy(update={"time_scale": as_planned}), times_required=True)
+        """Every row with its real times, also of jobs that the instance lacks."""
+        instance, stated = self._statement(counted_from(instance, self.time_scale.start), "check")
         if not stated.rows:
             raise InputError(f"{self._source}: the file holds no schedule to replan")
-        shift = 0 if zero is None or scale.start is None else ticks_between(scale.start, zero, scale)
-        rows, frozen = [row.shifted(shift) for row in stated.rows], stated.frozen
-        frozen = frozen and frozen._replace(now=frozen.now + shift, until=frozen.until + shift, stability=0)
-        return self._exactly(Statement(rows, stated.objective_name, frozen=frozen), instance, may_divide=True)
+        return self._exactly(_without_values(stated), instance, may_divide=True)
 
-    def _statement(self, instance: Instance, times_required: bool) -> Statement:
+    def _parse(self, instance: Instance, purpose: Purpose) -> Statement:
         if isinstance(self._content, str):
-            return from_json.parse(self._content, self._source, instance, times_required)
-        return from_table.parse(self._content, instance, times_required, self._decimal, self._date_order)
+            return from_json.parse(self._content, self._source, instance, purpose)
+        return from_table.parse(self._content, instance, purpose, self._decimal, self._date_order)
+
+    def _statement(self, instance: Instance, purpose: Purpose) -> tuple[Instance, Statement]:
+        """With times and values that count from the time 0 of the instance that comes with them."""
+        scale, zero = instance.time_scale, self.time_scale.start
+        if zero is not None and scale.unit is not None:
+            zone = None if scale.start is None else scale.start.tzinfo
+            scale = TimeScale(ticks=scale.ticks, unit=scale.unit, start=in_zone(zero, zero.tzinfo or zone))
+        stated = self._parse(instance.model_copy(update={"time_scale": scale}), purpose)
+        if not (shift := instance.time_scale.ticks_at(zero)):
+            return instance, stated
+        if shift < 0 and stated.replanning is not None and purpose != "hint":
+            return self._statement(counted_from(instance, zero), purpose)
+        gains = values_gained(instance, stated.objective_name or instance.objective)
+        return instance, replace(
+            stated,
+            rows=stated.rows and [row.with_times(lambda time: time + shift) for row in stated.rows],
+            values=tuple(value + gain * shift for value, gain in zip(stated.values, gains, strict=False)),
+            lower_bound=None,
+            replanning=stated.replanning
+            and with_times(stated.replanning, lambda time: time + shift, Fraction),
+        )
 
     def _exactly(self, stated: Statement, instance: Instance, may_divide: bool) -> Plan:
         parts = division_needed(self._times(stated, instance), instance.time_scale, may_divide)
-        instance = with_finer_ticks(instance, parts) if parts > 1 else instance
+        instance = with_finer_ticks(instance, parts)
         factors = [parts if counts_ticks(level) else 1 for level in instance.levels]
+        drafts = _drafts(stated.rows or [], parts)
         return Plan(
             instance,
-            _schedule(stated.rows or [], instance, parts),
+            _schedule(drafts, instance),
             stated.objective_name,
             tuple(value * factor for value, factor in zip(stated.values, factors, strict=False)),
             None if stated.lower_bound is None else stated.lower_bound * factors[0],
-            None if stated.frozen is None else _replanning(stated.frozen, parts, factors[0]),
+            self._validated(stated.replanning, parts, factors[0]),
+            drafts,
         )
 
     def _times(self, stated: Statement, instance: Instance) -> Iterator[tuple[str, Exact | None]]:
         for row in stated.rows or []:
             setup = (row.setup_start, row.setup_end) if instance.format_version > 1 else ()
             yield from ((row.place, time) for time in (row.start, row.end, *setup))
-        if stated.frozen is not None:
-            yield from ((self._source, time) for time in (stated.frozen.now, stated.frozen.until))
+        times: list[Exact] = []
+        with_times(stated.replanning or {}, times.append, times.append)
+        yield from ((self._source, time) for time in times)
+
+    def _validated(self, data: dict[str, Any] | None, parts: int, parts_of_value: int) -> Replanning | None:
+        if data is None:
+            return None
+        data = with_times(data, lambda time: round(time * parts), lambda time: round(time * parts))
+        if isinstance(data.get("stability"), int | Fraction):
+            data["stability"] = round(data["stability"] * parts_of_value)
+        try:
+            return Replanning.model_validate(data)
+        except ValidationError as error:
+            raise explain(error, f"{self._source}: replanning") from None
 
 
 def read_plan(
@@ -176,43 +225,35 @@ def read_plan(
     return file.to_check(instance, keep_objective) if times_required else file.to_start_from(instance)
 
 
-def _replanning(frozen: Frozen, parts: int, parts_of_value: int) -> Replanning:
-    return Replanning(
-        now=round(frozen.now * parts),
-        frozen_until=round(frozen.until * parts),
-        frozen=frozen.jobs,
-        stability=round(frozen.stability * parts_of_value),
-        changed=frozen.changed,
-        follows=frozen.follows,
-        set_up_for=frozen.set_up_for,
+def _without_values(stated: Statement) -> Statement:
+    past = stated.replanning and stated.replanning | {"stability": 0}
+    return replace(stated, values=(), lower_bound=None, replanning=past)
+
+
+def _drafts(rows: list[Row], parts: int) -> tuple[Draft, ...]:
+    whole = (row.with_times(lambda time: round(time * parts)) for row in rows)
+    return tuple(
+        Draft.model_validate({name: value for name, value in row._asdict().items() if value is not None})
+        for row in whole
     )
 
 
-def _schedule(rows: list[Row], instance: Instance, parts: int) -> Schedule:
-    """A row without an end lasts until its job has had its working time."""
+def _schedule(rows: Iterable[Draft], instance: Instance) -> Schedule:
+    """A row without a start follows the row above. One without an end lasts until its work is done."""
     jobs, calendars, entries = {job.id: job for job in instance.jobs}, Calendars(instance), []
+    latest: dict[str, int] = {}
     for row in rows:
-        job, start = jobs.get(row.job), round(row.start * parts)
-        end, setup_start, setup_end = (
-            None if time is None else round(time * parts)
-            for time in (row.end, row.setup_start, row.setup_end)
-        )
+        job, end = jobs.get(row.job), row.end
+        start = latest[row.machine] = latest.get(row.machine, -1) + 1 if row.start is None else row.start
         if end is None and job is not None and (duration := job.duration_on(row.machine)):
-            hours = calendars.of(row.machine, *(name for name, amount in job.needs.items() if amount))
+            hours = calendars.of(
+                row.machine, *(row.uses.get(n, n) for n, units in job.needs.items() if units)
+            )
             end = hours.place(start, duration)[1] if 0 <= start < NEVER else NEVER
             end = start + duration if end >= NEVER else end
-        entries.append(
-            ScheduledJob(
-                job=row.job,
-                machine=row.machine,
-                start=start,
-                end=start if end is None else end,
-                setup_start=setup_start,
-                setup_end=setup_end,
-                family=row.family or (None if job is None else job.family),
-            )
-        )
-    return Schedule(entries)
+        family = row.family or (None if job is None else job.family)
+        entries.append({**dict(row), "start": start, "end": start if end is None else end, "family": family})
+    return Schedule.model_validate(entries)
 
 
 def _note_strangers(rows: list[Row], instance: Instance, source: str) -> None:

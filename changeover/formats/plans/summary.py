@@ -1,12 +1,11 @@
 """What a table says of its plan as a whole: on the sheet Summary, or in columns of one repeated value."""
 
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 from itertools import takewhile
-from typing import cast
+from typing import Any, cast
 
-from pydantic import TypeAdapter, ValidationError
-
+from changeover.formats import json_text
 from changeover.formats.plans.columns import REPEATED, find_plan
 from changeover.formats.plans.times import from_day_number
 from changeover.formats.tables.cells import dates, numbers
@@ -15,7 +14,13 @@ from changeover.formats.tables.cells.grid import Cell, Findings, Sheet, key
 from changeover.problem import objectives
 from changeover.problem.errors import InputError
 from changeover.problem.instance import FORMAT_VERSION
-from changeover.problem.timescale import SECONDS_PER_UNIT, TimeScale, Unit
+from changeover.problem.timescale import SECONDS_PER_UNIT, TimeScale, Unit, in_zone, split_zone, zone_named
+
+_RECORDS = (
+    ("set_up_for", "set up for", 'families by machine, as in {"L1": "Red"}'),
+    ("families", "families", 'a list of families, as in ["Red", "Blue"]'),
+    ("state", "floor state", "the text that the replan wrote"),
+)
 
 
 class Summary:
@@ -50,18 +55,22 @@ class Summary:
             return TimeScale() if self._table is None else self._implied_scale(self._table)
         findings, cell = Findings(), self.cell("time zero")
         start = None if cell is None else findings.attempt(cell, self._moment)
+        if start is not None and (cell := self.cell("time zone")) and not cell.is_nothing:
+            start = in_zone(start, findings.attempt(cell, _zone))
         findings.report()
         return TimeScale(unit=cast(Unit, self.unit), start=start)
 
     @property
-    def set_up_for(self) -> dict[str, str]:
-        """One cell holds it as JSON, since such a machine need not have a row."""
-        cell = self.cell("set up for")
-        try:
-            return {} if cell is None else TypeAdapter(dict[str, str]).validate_json(str(cell.value))
-        except ValidationError:
-            place = cell and cell.place
-            raise InputError(f'{place}: expected families by machine, as in {{"L1": "Red"}}') from None
+    def records(self) -> dict[str, Any]:
+        """The fields of a `Replanning` that one cell each holds as JSON, since they belong to no row."""
+        records = {}
+        for name, label, example in _RECORDS:
+            if (cell := self.cell(label)) is not None and not cell.is_nothing:
+                try:
+                    records[name] = json_text.parse(str(cell.value))
+                except InputError:
+                    raise InputError(f"{cell.place}: expected {example}") from None
+        return records
 
     def _read_labels(self, sheet: Sheet) -> None:
         # The machines follow, and may be named like any label.
@@ -81,8 +90,9 @@ class Summary:
             self.unit = numbers.unit_named(cell.text)
 
     def _moment(self, cell: Cell) -> datetime:
-        if (value := dates.moment(cell, self._date_order)) is not None:
-            return dates.as_datetime(value)
+        text, zone = split_zone(cell.text)
+        if (value := dates.parse_moment(text) if zone else dates.moment(cell, self._date_order)) is not None:
+            return in_zone(dates.as_datetime(value), zone)
         with suppress(ValueError, OverflowError):
             return from_day_number(numbers.number(cell))
         raise ValueError(f"'{cell.text}' is no date")
@@ -101,3 +111,9 @@ class Summary:
                 if len(zeros) == 1:
                     return TimeScale(unit=cast(Unit, unit), start=zeros.pop())
         return TimeScale()
+
+
+def _zone(cell: Cell) -> tzinfo | None:
+    with suppress(ValueError):
+        return datetime.strptime(cell.text, "%z").tzinfo
+    return zone_named(cell.text)

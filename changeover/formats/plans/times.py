@@ -11,6 +11,7 @@ from changeover.formats.tables.cells.numbers import Exact
 from changeover.problem.timescale import TimeScale
 
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+_MILLISECOND = timedelta(milliseconds=1)
 _LONGEST_PLAN = timedelta(days=3660)
 
 
@@ -59,7 +60,7 @@ class Times:
         for order in dates.DATE_ORDERS:
             with suppress(ValueError):
                 moment = dates.moment(cell, order, self.scale.start) or self._from_day_number(cell)
-                if moment and -minute < self._since_start(moment) - ticks < minute:
+                if moment and any(abs(self._since_start(own) - ticks) < minute for own in _readings(moment)):
                     return True
         return False
 
@@ -77,10 +78,11 @@ class Times:
         return self.evident_decimal or (None if is_as_written else self.given_decimal)
 
     def _since_start(self, value: date) -> Exact:
-        start, moment = self.scale.start, dates.as_datetime(value)
-        if start is None:
+        if self.scale.start is None:
             raise ValueError("the plan has dates, but the instance has no start; give --start and --unit")
-        return ticks_between(start, moment, self.scale)
+        ticks = self.scale.ticks_at(dates.as_datetime(value))
+        # Spreadsheets keep dates to the millisecond.
+        return round(ticks) if abs(ticks - round(ticks)) <= self.scale.ticks_in(_MILLISECOND) else ticks
 
 
 def from_day_number(days: Exact) -> datetime:
@@ -88,10 +90,6 @@ def from_day_number(days: Exact) -> datetime:
     return _SPREADSHEET_EPOCH + timedelta(seconds=round(days * 86400))
 
 
-def ticks_between(start: datetime, moment: datetime, scale: TimeScale) -> Exact:
-    if start.tzinfo is None or moment.tzinfo is None:
-        start, moment = start.replace(tzinfo=None), moment.replace(tzinfo=None)
-    seconds = Fraction((moment - start) // timedelta(microseconds=1), 10**6)
-    # Spreadsheets keep dates to the millisecond.
-    ticks, millisecond = (to_ticks(time, "seconds", scale) for time in (seconds, Fraction(1, 1000)))
-    return round(ticks) if -millisecond <= ticks - round(ticks) <= millisecond else ticks
+def _readings(value: date) -> list[datetime]:
+    """In the hour by which clocks go back, a clock time comes twice."""
+    return [dates.as_datetime(value).replace(fold=fold) for fold in (0, 1)]

@@ -6,10 +6,12 @@ timing, so that a fault in those cannot hide itself.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from changeover.problem.checker import floor_rules, history, plant_rules, rules, values
 from changeover.problem.checker.audit import Audit, Blocking, Hold, Violation
-from changeover.problem.errors import InputError
+from changeover.problem.conversion import aligned
+from changeover.problem.errors import InputError, listing
 from changeover.problem.instance import Instance
 from changeover.problem.replanning import Replanning
 from changeover.problem.result import Result
@@ -51,6 +53,15 @@ class Verdict:
     def __bool__(self) -> bool:
         return self.valid
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """For a notebook."""
+        faults = [str(violation) for violation in self.violations]
+        printer.text(
+            f"not valid, with {len(faults):,} broken:\n{listing(faults)}"
+            if faults
+            else f"valid, with the value {', '.join(map(str, self.levels))}"
+        )
+
 
 def check(
     instance: Instance,
@@ -69,6 +80,8 @@ def check(
     if isinstance(schedule, Result):
         if schedule.schedule is None:
             return Verdict((Violation("schedule", (), "the result holds no schedule"),), None)
+        instance, schedule = aligned(instance, schedule)
+        assert schedule.schedule is not None
         if claimed is None and schedule.objective is not None:
             claimed = [schedule.objective, *(schedule.levels or [])[1:]]
         replanning, schedule = replanning or schedule.replanning, schedule.schedule
@@ -76,7 +89,7 @@ def check(
     incomplete = list(rules.coverage(audit))
     broken = [violation for rule in _RULES for violation in rule(audit)]
     violations = [*incomplete, *(fault for fault in broken if fault.jobs[-1] not in audit.history)]
-    violations += history.facts(audit)
+    violations += [*history.facts(audit), *values.stated_changes(audit)]
     levels = () if incomplete else values.levels(audit)
     if claimed is not None:
         violations += values.claims(audit, levels, claimed if isinstance(claimed, Sequence) else [claimed])

@@ -1,26 +1,15 @@
 """One schedule laid out beside its instance, for the checker's rules to read."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from changeover.problem.checker.working_time import WorkingTime
+from changeover.problem.clock import elapsed_calendars
 from changeover.problem.instance import Instance
 from changeover.problem.replanning import Replanning
+from changeover.problem.result import Violation as Violation
 from changeover.problem.schedule import Schedule, ScheduledJob
-
-
-@dataclass(frozen=True)
-class Violation:
-    """One broken rule, with the jobs and times involved. The last job is the one that is out of place."""
-
-    rule: str
-    jobs: tuple[str, ...]
-    message: str
-
-    def __str__(self) -> str:
-        return f"{self.rule}: {self.message}"
 
 
 class Transition(NamedTuple):
@@ -78,6 +67,7 @@ class Audit:
         self.setup_uses: dict[str, dict[str, str]] = {}  # by job, where they were found
         self.holds: list[Hold] = []
         self._calendars_of: dict[str | None, set[int]] = {}
+        self._calendars = elapsed_calendars(instance)
         for position, calendar in enumerate(instance.calendars):
             for name in [None] if calendar.of is None else calendar.of:
                 self._calendars_of.setdefault(name, set()).add(position)
@@ -108,7 +98,7 @@ class Audit:
         return [name for name in self.needs[job] if self.resources[name].mounted]
 
     def working_time(self, machine: str, resources: Iterable[str]) -> WorkingTime:
-        names, calendars = (machine, *resources), self.instance.calendars
+        names, calendars = (machine, *resources), self._calendars
         if names not in self._working_times:
             held = tuple(sorted({n for name in (None, *names) for n in self._calendars_of.get(name, ())}))
             if held not in self._by_calendars:

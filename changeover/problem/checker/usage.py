@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from changeover.problem.checker.audit import Audit, Hold, Violation
 from changeover.problem.checker.working_time import FOREVER, WorkingTime
+from changeover.problem.clock import elapsed_reductions
 from changeover.problem.instance import Calendar, Instance
 
 # Fitting setups around a crew is a scheduling problem of its own, so only this many orders are tried.
@@ -124,7 +125,7 @@ class Usage:
         if name not in self._reductions:
             self._reductions[name] = [
                 (cut.capacity, WorkingTime([Calendar(period=cut.period, open=cut.during)]))
-                for cut in self._resources[name].reduced
+                for cut in elapsed_reductions(self._resources[name], self.instance.time_scale)
             ]
         return self._reductions[name]
 

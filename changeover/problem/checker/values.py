@@ -18,8 +18,33 @@ def levels(audit: Audit) -> tuple[int, ...]:
             sum(w * _value(audit, name) * (parts if name in _UNTIMED else 1) for name, w in level.items())
         )
     if audit.replanning is not None:
-        totals[0] += audit.replanning.stability * audit.replanning.changed
+        totals[0] += audit.replanning.stability * sum(changed_weights(audit))
     return tuple(totals)
+
+
+def changed_weights(audit: Audit) -> list[int]:
+    """The weight of each job that is not where the earlier plan had it."""
+    earlier = (audit.replanning and audit.replanning.earlier) or {}
+    pairs = ((place, audit.placed[job]) for job, place in earlier.items() if job in audit.placed)
+    return [
+        place.weight + place.move_weight * (entry.machine != place.machine)
+        for place, entry in pairs
+        if (entry.machine, entry.start) != (place.machine, place.start)
+    ]
+
+
+def stated_changes(audit: Audit) -> Iterator[Violation]:
+    """Where changes have a price, what a replan says of them is a claim like its value."""
+    past, weights = audit.replanning, changed_weights(audit)
+    if past is None or not past.stability:
+        return
+    if past.changed != len(weights):
+        yield Violation(
+            "changed", (), f"{past.changed} jobs are stated to have changed, but {len(weights)} did"
+        )
+    elif past.price != past.stability * sum(weights):
+        message = f"the changes are stated to weigh {past.changed_weight}, but they weigh {sum(weights)}"
+        yield Violation("changed", (), message)
 
 
 def _value(audit: Audit, name: str) -> int:

@@ -11,7 +11,7 @@ from changeover.core.plant import NONE, Past
 from changeover.problem import objectives
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance, Job
-from changeover.problem.result import Replanning
+from changeover.problem.replanning import Place, Replanning
 from changeover.problem.schedule import ScheduledJob
 from changeover.solver.replanning import setups
 from changeover.solver.replanning.frozen import Frozen, Work
@@ -47,6 +47,11 @@ class Remainder:
             frozen=list(frozen.listed),
             stability=self.stability,
             changed=changed,
+            earlier={
+                job.id: Place(machine=row.machine, start=row.start)
+                for job in self.jobs
+                if self.stability and (row := frozen.rows.get(job.id))
+            },
             follows=follows,
             set_up_for=set_up_for,
         )
