@@ -7,23 +7,28 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from changeover.formats import json_text, shop_json, stg, tsplib, vallada, wtsds
+from changeover.formats import json_text, pyjobshop_model, shop_json
+from changeover.formats.benchmarks import choosing
 from changeover.formats.options import Options
 from changeover.formats.text import decode, glimpse
 from changeover.problem.errors import InputError, explain
 from changeover.problem.instance import Instance
 from changeover.problem.timescale import TimeScale
 
-SUFFIXES = (".json", ".sop", ".atsp", ".stg", ".instance")
+SUFFIXES = (".json", ".sop", ".atsp", ".stg", ".instance", ".fjs", ".jss", ".sm", ".rcp")
 
 _OPENING_BYTES = 2**14
-_READERS = (json_text, tsplib, wtsds, stg, vallada)
 _INSTANCE_KEY = re.compile(r'"(jobs|setups|precedences|stations|duration)"\s*:\s*[\[{\d]|"machines"\s*:')
 _REPORT_KEY = re.compile(r'"(status|schedule|\$schema|verdict|violations)"\s*:')
 
 
 def recognises(text: str) -> bool:
-    return any(reader.recognises(text) for reader in _READERS)
+    return json_text.recognises(text) or choosing.recognises(text)
+
+
+def model_text(source: Any) -> str | None:
+    """The text that `read` takes for another library's model; None for any other object."""
+    return pyjobshop_model.as_json(source)
 
 
 def text_of(content: bytes, source: str, encoding: str | None) -> str:
@@ -60,22 +65,32 @@ def read(text: str, path: Path, options: Options) -> Instance:
 
 
 def _read(text: str, path: Path, options: Options) -> Instance:
-    reader = next(reader for reader in _READERS if reader.recognises(text))
     try:
-        data = reader.parse(text)
+        data = _parse(text, path, options)
         _require_instance(data, options)
         data = {"name": path.stem} | data
         if shop_json.is_shop(data):
             instance = _from_shop(data, options)
         else:
-            if reader is stg and options.machines is None:
-                raise InputError("a task graph does not say how many machines there are; give --machines N")
             instance = Instance.model_validate(data | _changes(data, options))
         return _with_clock(instance, options)
     except ValidationError as error:
         raise explain(error, str(path)) from None
     except InputError as error:
         raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
+
+
+def _parse(text: str, path: Path, options: Options) -> Any:
+    name, entry = getattr(options, "format", None), getattr(options, "instance", None)
+    if name is None and json_text.recognises(text):
+        if entry is not None:
+            raise InputError("--instance goes with a benchmark file that holds several, and this is JSON")
+        data = json_text.parse(text)
+        return pyjobshop_model.parse(data) if pyjobshop_model.is_model(data) else data
+    data, label = choosing.read(text, name, entry)
+    if "machines" not in data and options.machines is None:
+        raise InputError("a task graph does not say how many machines there are; give --machines N")
+    return data if label is None else data | {"name": f"{path.stem}-{label}"}
 
 
 def _is_result(data: dict[str, Any]) -> bool:

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from changeover.formats.tokens import Tokens
+from changeover.formats.benchmarks.tokens import Tokens
 
 _OPENING = re.compile(r"\s*\d+[ \t]+(\d+)[ \t]+\d+[ \t]*\r?\n\s*\1[ \t]*\r?\n")
 

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from changeover.formats.tokens import Tokens
+from changeover.formats.benchmarks.tokens import Tokens
 from changeover.problem.errors import InputError
 
 _SIZE = re.compile(r"^[ \t]*Problem Size:", re.MULTILINE | re.I)

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from changeover.formats.tokens import Tokens
+from changeover.formats.benchmarks.tokens import Tokens
 
 _OPENING = re.compile(r"(?:\s|#[^\n]*\n)*\d+[ \t]*\r?\n\s*0[ \t]+0[ \t]+0[ \t]*\r?\n")
 

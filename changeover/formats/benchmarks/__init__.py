@@ -1,0 +1,1 @@
+"""The file formats of public benchmark sets, a module each."""
