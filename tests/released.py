@@ -32,6 +32,8 @@ _GENERATED = (
     {"families": 3, "objective": "weighted_tardiness", "seed": 5},
     {"unrelated": True, "chain_length": 4, "objective": "weighted_completion", "seed": 6},
     {"precedences": 20, "max_setup": 0, "max_duration": 7, "objective": "total_setup", "seed": 7},
+    {"families": 3, "eligible": 0.6, "unequal": True, "releases": 0.5, "shifts": 2, "downtime": 1, "seed": 8},
+    {"families": 4, "fitters": 1, "moulds": 2, "deadlines": 0.3, "pins": 0.2, "objective": "setup_cost"},
 )
 
 
