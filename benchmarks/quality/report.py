@@ -24,6 +24,8 @@ def cell(run: dict) -> str:
     if "refused" in run:
         return "refused"
     text = "none" if run["objective"] is None else str(run["objective"])
+    if len(run.get("levels") or []) > 1:
+        text = " then ".join(map(str, run["levels"]))
     if run["objective"] is not None:
         text += f" ({run['objective'] / run['known'] - 1:+.2%})" if run.get("known") else ""
     if run["objective"] is not None and run["bound"] is not None:
@@ -111,8 +113,13 @@ def _contests(runs: Runs) -> str:
         signs = [(_value(run) > _value(ours)) - (_value(run) < _value(ours)) for run, ours in pairs]
         score = " / ".join(str(signs.count(sign)) for sign in (1, 0, -1))
         above = f"{_deviation(both):+.2%}" if both else ""
-        rows.append([name, f"{limit:g} s", solver, score, above, ", ".join(wins), ", ".join(proofs)])
+        own = [(a["objective"], b["objective"]) for a, b in pairs if a.get("searched") and _value(b) < np.inf]
+        searched = f"{_deviation(own):+.2%} on {len(own)}" if own else ""
+        rows.append(
+            [name, f"{limit:g} s", solver, score, above, searched, ", ".join(wins), ", ".join(proofs)]
+        )
     headings = ["set", "limit", "rival", "auto wins / ties / loses", "rival above auto"]
+    headings += ["the same, where it beat its start"]
     return _table([*headings, "rival is better on", "only the rival proves"], rows)
 
 

@@ -94,6 +94,7 @@ def _solve(instance, solver: str, limit: float, threads: int, seed: int) -> dict
     signal.setitimer(signal.ITIMER_REAL, 0)
     return {
         "objective": result.objective,
+        "levels": getattr(result, "levels", None),
         "bound": result.lower_bound,
         "proved": result.status == "optimal",
         "progress": [(step.time, step.objective) for step in result.progress if step.objective is not None],

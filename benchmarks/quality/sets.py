@@ -48,6 +48,11 @@ SETS = {
     "test-scheduling": Set("test-scheduling"),
     "operators": Set("operators"),
     "windows": Set("windows", peers=("pyjobshop-warm", "didppy")),
+    "project": Set("project"),
+    "masclib": Set("masclib", peers=()),
+    "floor": Set("floor", peers=()),
+    "no-wait": Set("no-wait", peers=("pyjobshop", "pyjobshop-warm")),
+    "blocking": Set("blocking", peers=("pyjobshop", "pyjobshop-warm")),
 }
 
 

@@ -21,7 +21,11 @@ def attempts(solver: str, instance: Instance, limit: float, threads: int, seed: 
     if solver.endswith("-warm"):
         first_schedule(run)
         yield _outcome(run, None)
-    yield _outcome(run, import_module(f"peers.{PEERS[solver]}").solve(run))
+    start = run.best
+    bound = import_module(f"peers.{PEERS[solver]}").solve(run)
+    # Otherwise the row shows our own first schedule, and says nothing of the peer.
+    has_searched = run.best is not None and (start is None or run.best.objective < start.objective)
+    yield _outcome(run, bound) | {"searched": has_searched}
 
 
 def _outcome(run: Run, bound: int | None) -> dict:

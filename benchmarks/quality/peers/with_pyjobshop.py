@@ -1,5 +1,7 @@
 """PyJobShop. It has no crews for setups, and our calendars are not translated."""
 
+from collections import Counter
+
 import numpy as np
 from pyjobshop import MAX_VALUE, Model, ScheduledTask, Solution
 from pyjobshop.solvers.ortools.CPModel import CPModel
@@ -11,6 +13,7 @@ from changeover.problem.rules import rules_of
 from changeover.runtime.run import Run
 
 _RULES = {"release", "deadline", "setups", "initial_setups", "precedences", "resources", "needs"}
+_RULES |= {"precedences.max_lag", "precedences.blocks"}
 _GOALS = {
     "makespan": "weight_makespan",
     "weighted_tardiness": "weight_total_tardiness",
@@ -19,7 +22,16 @@ _GOALS = {
 
 def can_express(instance: Instance) -> bool:
     has_crews = any(resource.sets_up for resource in instance.resources)
-    return not has_crews and rules_of(instance) <= _RULES and instance.objective in list(_GOALS)
+    # A task that idles until its only successor starts is PyJobShop's way to block a machine.
+    successors = Counter(arc.before for arc in instance.precedences)
+    is_plain_blocking = all(
+        (arc.blocks, arc.lag, arc.max_lag, successors[arc.before]) == ("start", 0, None, 1)
+        and not instance.resources
+        for arc in instance.precedences
+        if arc.blocks
+    )
+    is_known = rules_of(instance) <= _RULES and instance.objective in list(_GOALS)
+    return is_known and is_plain_blocking and not has_crews
 
 
 def solve(run: Run) -> int | None:
@@ -41,7 +53,7 @@ def solve(run: Run) -> int | None:
     if not (tasks := result.best.tasks[: len(instance.jobs)]):
         return None
     sequences, starts = _sequences(arrays, tasks), [task.start for task in tasks]
-    if instance.resources:
+    if instance.resources or run.plant.floor is not None:
         run.offer_times(sequences, starts, starts)
     run.offer(sequences)
     return max(0, round(result.lower_bound) - padding * len(tasks))
@@ -66,12 +78,16 @@ def _model(instance: Instance, arrays: Arrays) -> Model:
     model = Model()
     machines = [model.add_machine() for _ in arrays.table]
     tools = {resource.id: model.add_renewable(resource.capacity) for resource in instance.resources}
-    tasks = []
+    tasks, blocking = [], {arc.before for arc in instance.precedences if arc.blocks}
     for job, durations in zip(instance.jobs, arrays.duration.tolist(), strict=True):
         is_due = job.due is not None and instance.objective == "weighted_tardiness"
         order = model.add_job(weight=job.weight, due_date=job.due) if is_due else None
         deadline = MAX_VALUE if job.deadline is None else job.deadline
-        tasks.append(model.add_task(order, earliest_start=job.release, latest_end=deadline))
+        tasks.append(
+            model.add_task(
+                order, earliest_start=job.release, latest_end=deadline, allow_idle=job.id in blocking
+            )
+        )
         for machine, duration in zip(machines, durations, strict=True):
             if duration != FORBIDDEN:
                 held = [machine, *(tools[name] for name in job.needs)]
@@ -82,6 +98,12 @@ def _model(instance: Instance, arrays: Arrays) -> Model:
             model.add_end_before_start(tasks[earlier], tasks[later], lag)
             # By their times alone, two jobs without duration could stand in the wrong order.
             backward[later, earlier] = arrays.shortest[earlier] + arrays.shortest[later] == 0
+    by_id = {job.id: task for job, task in zip(instance.jobs, tasks, strict=True)}
+    for arc in instance.precedences:
+        if arc.blocks:
+            model.add_end_at_start(by_id[arc.before], by_id[arc.after])
+        if arc.max_lag is not None:
+            model.add_start_before_end(by_id[arc.after], by_id[arc.before], -arc.max_lag)
     for index, machine in enumerate(machines):
         allowed = np.flatnonzero(arrays.duration[:, index] != FORBIDDEN)
         own, families = [tasks[job] for job in allowed], arrays.family[allowed]
@@ -110,9 +132,10 @@ def _solution(data: object, timing: Timing) -> Solution:
         for k, jobs in enumerate(timing.sequences)
         for job in jobs
     }
-    tasks = []
+    tasks, leaves = [], {arc.task1: timing.start[arc.task2] for arc in data.constraints.end_at_start}
     for task in range(data.num_tasks):
         machine, start, end = places.get(task, (task - len(places), 0, 0))
         mode = next(mode for mode in data.task2modes(task) if data.modes[mode].resources[0] == machine)
-        tasks.append(ScheduledTask(mode, data.modes[mode].resources, start, end))
+        idle = leaves.get(task, end) - end
+        tasks.append(ScheduledTask(mode, data.modes[mode].resources, start, end + idle, idle))
     return Solution(data, tasks)
