@@ -1,4 +1,4 @@
-"""Ranked levels, solved in turn, and the tie on the makespan that may follow them."""
+"""Lexicographic optimisation: each level in turn with the earlier ones capped, then ties on the makespan."""
 
 from collections.abc import Callable
 

@@ -1,5 +1,6 @@
 """What a run without a schedule can still tell: which rules clash, and the nearest miss."""
 
+from changeover.models import search
 from changeover.runtime.run import Run
 from changeover.solver import conflicts
 
@@ -17,7 +18,9 @@ def is_plainly_infeasible(run: Run) -> bool:
 
 def wants_search(run: Run) -> bool:
     """Whether a search should look for the nearest miss of a run that is plainly infeasible."""
-    return len(run.instance.jobs) > _FEW_JOBS and any(found.rule == "deadline" for found in run.conflict)
+    if len(run.instance.jobs) <= _FEW_JOBS or search.METHOD.refusal(run.instance, run.rules):
+        return False
+    return any(found.rule == "deadline" for found in run.conflict)
 
 
 def search_nearest(run: Run) -> None:

@@ -143,3 +143,12 @@ def test_with_no_time_every_suspect_is_named():
         (4, False),
         (3, True),
     ]
+
+
+def test_a_rule_that_the_tests_do_not_list_makes_them_step_aside():
+    run = new_run(Instance(machines=1, jobs=[job("A", 5, deadline=3)]))
+    run.rules |= {"jobs.splittable"}
+    assert conflicts.obvious(run) is None
+    conflict, minimal = conflicts.shrink(run, 60)
+    conflicts.nearest_miss(run, 60)
+    assert ([entry.rule for entry in conflict], minimal, run.nearest) == (["jobs.splittable"], False, None)

@@ -5,4 +5,10 @@ from changeover.runtime.declaration import PLANT_OBJECTIVES, Method
 
 __all__: list[str] = []
 
-METHOD = Method("auto", f"{__name__}.method", PLANT_RULES, PLANT_OBJECTIVES)
+METHOD = Method(
+    "auto",
+    f"{__name__}.method",
+    PLANT_RULES,
+    PLANT_OBJECTIVES,
+    frozenset({"order", "initial", "memory_limit"}),
+)

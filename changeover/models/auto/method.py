@@ -1,11 +1,15 @@
-"""The method `auto`: search first, and then whatever can close the gap, one after the other, beside it."""
+"""The method `auto`: an algorithm portfolio with a fixed schedule, whose members share one best schedule.
+
+Local search goes first. Beside it, the Lagrangian bounds, the destructive bound, the precedence tree and
+CP-SAT then take turns at the gap, each only on the rules and objectives that it lists.
+"""
 
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
 
 from changeover.bounds import assignment, prices
-from changeover.bounds.destructive import prover as refutation
+from changeover.bounds.destructive import prover as destructive
 from changeover.models import cpsat
 from changeover.models.auto import provers
 from changeover.models.precedence_tree import method as precedence_tree
@@ -18,16 +22,16 @@ _GLANCE_SECONDS, _CPSAT_GLANCE_SECONDS = 0.15, 1.5
 _SETTLING = 1e-3
 # Up to this size a settled search has next to nothing more to find, and gives up its threads.
 _SETTLED_JOBS = 32
-# Spells double from the first length, so that a thread whose prover has ended soon goes back to the search.
-_FIRST_SPELL, _SPELLS = 0.02, 8
-_LONGEST_SPELL = 3600.0
+# Time slices double in length, so that a thread whose prover has ended soon goes back to the search.
+_FIRST_SLICE, _SLICES = 0.02, 8
+_LONGEST_SLICE = 3600.0
 
 # Takes the seconds and the number of threads.
 Work = Callable[[float, int], None]
 
 
 def prepare(run: Run | None = None) -> None:
-    exact = [refutation] * (run is None or provers.suits_refutation(run))
+    exact = [destructive] * (run is None or provers.suits_destructive_bound(run))
     exact += [precedence_tree] * (run is None or provers.suits_tree(run))
     with compiling_beside(exact[0].__name__) if exact else nullcontext():
         engines.prepare(run)
@@ -42,51 +46,55 @@ def improve(run: Run) -> None:
     def attack(seconds: float, workers: int) -> None:
         cpsat.attack(run, workers=workers, seconds=seconds)
 
-    whole = min(local.seconds_left, _LONGEST_SPELL)
+    whole = min(local.seconds_left, _LONGEST_SLICE)
     tree = precedence_tree.Tree(run) if provers.suits_tree(run) else None
-    refuter = refutation.Prover(run) if provers.suits_refutation(run) else None
-    if (glancing := tree or (refuter if count <= provers.TREE_JOBS else None)) is not None:
+    prover = destructive.Prover(run) if provers.suits_destructive_bound(run) else None
+    if (glancing := tree or (prover if count <= provers.TREE_JOBS else None)) is not None:
         # A good schedule prunes much.
         local.advance(count**2, threads=1, in_steps=True)
         glancing.advance(min(_GLANCE_SECONDS, 0.1 * whole))
     assignment.improve(run, share=0.1)
-    pricing = prices.Pricing(run)
+    lagrangian = prices.Pricing(run)
     local.advance(min(_SETTLING * count**2 / (4 if count <= provers.TREE_JOBS else 1), 0.08 * whole))
 
-    pricing.advance(min(_FIRST_SPELL, 0.1 * whole))
+    lagrangian.advance(min(_FIRST_SLICE, 0.1 * whole))
     if not run.done and count <= _SETTLED_JOBS and provers.suits_cpsat_at_once(run):
         _share(run, local, [attack], min(_CPSAT_GLANCE_SECONDS, 0.2 * whole))
 
     is_settled = count <= _SETTLED_JOBS and run.best is not None
-    _in_spells(
-        run, local, pricing, provers.pricing_share(run) * whole, lambda seconds, _: pricing.advance(seconds)
+    _in_slices(
+        run,
+        local,
+        lagrangian,
+        provers.lagrangian_share(run) * whole,
+        lambda seconds, _: lagrangian.advance(seconds),
     )
-    if refuter is not None:
+    if prover is not None:
         # On one machine it is all or nothing, and CP-SAT deserves its turn.
         seconds = local.seconds_left * (0.7 if len(run.arrays.table) == 1 else 1.0)
         if is_settled:
-            refuter.advance(seconds, run.options.threads)
+            prover.advance(seconds, run.options.threads)
         else:
-            _in_spells(run, local, refuter, seconds, refuter.advance)
+            _in_slices(run, local, prover, seconds, prover.advance)
     while local.seconds_left > 0:
-        spell, last_resorts = min(local.seconds_left, _LONGEST_SPELL), list[Work]()
+        length, last_resorts = min(local.seconds_left, _LONGEST_SLICE), list[Work]()
         if tree is not None and count <= provers.TREE_JOBS:
             last_resorts.append(lambda seconds, _: tree.advance(seconds))
-        if provers.suits_cpsat(run, spell):
+        if provers.suits_cpsat(run, length):
             last_resorts.append(attack)
-        _share(run, local, last_resorts, spell)
+        _share(run, local, last_resorts, length)
     local.break_ties()
 
 
-def _in_spells(
-    run: Run, local: engines.Search, prover: prices.Pricing | refutation.Prover, seconds: float, work: Work
+def _in_slices(
+    run: Run, local: engines.Search, prover: prices.Pricing | destructive.Prover, seconds: float, work: Work
 ) -> None:
     """Let a prover that can be paused work beside the search, until it has nothing more to give."""
-    spell, until = _FIRST_SPELL, run.elapsed + seconds
-    work(min(spell, seconds), 1)
+    length, until = _FIRST_SLICE, run.elapsed + seconds
+    work(min(length, seconds), 1)
     while not prover.finished and (left := min(local.seconds_left, until - run.elapsed)) > 0:
-        spell = min(2 * spell, _LONGEST_SPELL, max(_FIRST_SPELL, run.options.time_limit / _SPELLS))
-        _share(run, local, [work], min(spell, left), can_spread=not isinstance(prover, prices.Pricing))
+        length = min(2 * length, _LONGEST_SLICE, max(_FIRST_SLICE, run.options.time_limit / _SLICES))
+        _share(run, local, [work], min(length, left), can_spread=not isinstance(prover, prices.Pricing))
 
 
 def _share(

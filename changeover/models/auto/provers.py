@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from changeover.bounds import destructive as refutation
+from changeover.bounds import destructive
 from changeover.core.arrays import MAKESPAN
-from changeover.models import cpsat
+from changeover.models import cpsat, precedence_tree
 from changeover.runtime.run import Run
 
 # The tree often ends within a moment up to the first size, and is the best prover up to the second.
@@ -17,23 +17,26 @@ _ARCS_AT_ONCE, _ARCS_AT_ONCE_WITHOUT_SCHEDULE = 200, 2000
 # Importing OR-Tools and building a model take most of a second.
 _LEAST_CPSAT_SECONDS = 1.0
 # Above this size the search needs its threads more than the gap does.
-_MOST_JOBS_TO_PRICE_AT_LENGTH = 200
+_MOST_JOBS_FOR_LONG_ASCENT = 200
 # Up to this size the tree and CP-SAT are the quicker provers.
-_FEWEST_JOBS_TO_PRICE_AT_LENGTH = 14
+_FEWEST_JOBS_FOR_LONG_ASCENT = 14
 
 
-def suits_refutation(run: Run) -> bool:
+def suits_destructive_bound(run: Run) -> bool:
     """Its bound is strong where the machines are identical and the jobs have setups of their own."""
     arrays = run.arrays
     has_own_setups = len(np.unique(arrays.family)) > max(1, 0.7 * len(arrays.family))
-    return refutation.suits(run) and not arrays.group.any() and has_own_setups
+    return destructive.suits(run) and not arrays.group.any() and has_own_setups
 
 
 def suits_tree(run: Run) -> bool:
-    return run.is_classic and len(run.instance.jobs) <= _TREE_GLANCE_JOBS and not suits_refutation(run)
+    is_honoured = precedence_tree.METHOD.refusal(run.instance, run.rules) is None
+    return is_honoured and len(run.instance.jobs) <= _TREE_GLANCE_JOBS and not suits_destructive_bound(run)
 
 
 def suits_cpsat(run: Run, seconds: float) -> bool:
+    if not cpsat.suits(run):
+        return False
     if run.best is None:
         # Search can never show that there is no schedule.
         return True
@@ -52,17 +55,18 @@ def _share_of_open_pairs(run: Run) -> float:
 
 def suits_cpsat_at_once(run: Run) -> bool:
     """Whether CP-SAT is likely to end within a moment."""
-    return cpsat.model_size(run) <= (_ARCS_AT_ONCE_WITHOUT_SCHEDULE if run.best is None else _ARCS_AT_ONCE)
+    most = _ARCS_AT_ONCE_WITHOUT_SCHEDULE if run.best is None else _ARCS_AT_ONCE
+    return cpsat.suits(run) and cpsat.model_size(run) <= most
 
 
-def pricing_share(run: Run) -> float:
-    """The most of the run's time that the prices get, on one thread."""
+def lagrangian_share(run: Run) -> float:
+    """The most of the run's time that the Lagrangian bounds get, on one thread."""
     count = len(run.instance.jobs)
-    if run.plant.levels[0, MAKESPAN] or count > _MOST_JOBS_TO_PRICE_AT_LENGTH or run.best is None:
+    if run.plant.levels[0, MAKESPAN] or count > _MOST_JOBS_FOR_LONG_ASCENT or run.best is None:
         return 0.2
     if count <= TREE_JOBS:
-        return 0.1 if count <= _FEWEST_JOBS_TO_PRICE_AT_LENGTH else 0.4
+        return 0.1 if count <= _FEWEST_JOBS_FOR_LONG_ASCENT else 0.4
     if len(run.plant.capacity):
-        # The prices ignore capacities, so branching closes next to nothing of the gap.
+        # These bounds ignore capacities, so branching closes next to nothing of the gap.
         return 0.35
     return 0.7 if suits_cpsat(run, 0.3 * run.remaining) else 1.0

@@ -3,15 +3,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from changeover.modelling.pools import fits_cpsat
 from changeover.modelling.pools import model_size as model_size
 from changeover.problem.rules import PLANT_RULES
 from changeover.runtime.declaration import PLANT_OBJECTIVES, Method
+from changeover.runtime.run import Run
 
 if TYPE_CHECKING:
     from changeover.models.cpsat.extension import Model as Model
     from changeover.models.cpsat.extension import build as build
     from changeover.models.cpsat.method import attack as attack
-    from changeover.models.cpsat.method import break_ties as break_ties
     from changeover.models.cpsat.method import improve as improve
     from changeover.models.cpsat.questions import decide as decide
     from changeover.models.cpsat.questions import least_overrun as least_overrun
@@ -20,10 +21,16 @@ __all__ = ["Model", "build"]
 
 METHOD = Method("cpsat", f"{__name__}.method", PLANT_RULES, PLANT_OBJECTIVES)
 
-# These load on first use, so that `model_size` can be asked without importing OR-Tools.
+
+def suits(run: Run) -> bool:
+    """Whether the model holds the run's rules and objective, and has a size that can be built."""
+    return METHOD.refusal(run.instance, run.rules) is None and fits_cpsat(run)
+
+
+# These load on first use, so that `suits` can be asked without importing OR-Tools.
 _HOMES = (
     dict.fromkeys(("Model", "build"), "extension")
-    | dict.fromkeys(("attack", "break_ties", "improve"), "method")
+    | dict.fromkeys(("attack", "improve"), "method")
     | dict.fromkeys(("decide", "least_overrun"), "questions")
 )
 

@@ -1,4 +1,8 @@
-"""The CP-SAT model. Jobs and pools are indices here; a short function adds each family of constraints."""
+"""The CP-SAT model. Jobs and pools are indices here; a short function adds each family of constraints.
+
+The sequences of a pool of identical machines are vehicle routes through a depot, with a literal per arc:
+x[i, j] implies start[j] >= end[i] + setup[i, j]. A pool whose sequences do not matter is one cumulative.
+"""
 
 from collections.abc import Sequence
 from typing import Any

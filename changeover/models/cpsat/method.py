@@ -12,8 +12,8 @@ from changeover.core.timing import Timing
 from changeover.modelling import levels
 from changeover.modelling.budget import checkpoint
 from changeover.modelling.network import Network, Scope
-from changeover.modelling.pools import fits_cpsat
 from changeover.modelling.shifting import shift_left
+from changeover.models.cpsat import suits
 from changeover.models.cpsat.driver import final_bound, search, tuned_solver, vary, whole_bound
 from changeover.models.cpsat.formulation import Formulation
 from changeover.runtime.run import Run
@@ -23,7 +23,7 @@ _TOO_LARGE = "The times are too large for CP-SAT's integers; use a larger unit o
 
 
 def improve(run: Run) -> None:
-    if not run.done and not fits_cpsat(run):
+    if not run.done and not suits(run):
         run.notes.append(
             "The instance is too large for a CP-SAT model, so none was built; "
             "method 'search' suits this size."
@@ -31,7 +31,7 @@ def improve(run: Run) -> None:
         return
     workers = run.options.threads
     levels.in_turn(run, lambda level, seconds: _minimise(run, level, workers, time.perf_counter() + seconds))
-    break_ties(run, workers=workers)
+    _break_ties(run, workers)
 
 
 def attack(run: Run, *, workers: int, seconds: float) -> None:
@@ -40,7 +40,7 @@ def attack(run: Run, *, workers: int, seconds: float) -> None:
     Others may work on the run too.
     """
     deadline = time.perf_counter() + seconds
-    for level in range(len(run.bounds) if fits_cpsat(run) else 0):
+    for level in range(len(run.bounds) if suits(run) else 0):
         if levels.open_level(run) == level:
             _minimise(run, level, workers, deadline)
 
@@ -100,10 +100,10 @@ class _Round:
         return self._overtaken or run.done or levels.open_level(run) > self._level
 
 
-def break_ties(run: Run, *, workers: int) -> None:
+def _break_ties(run: Run, workers: int) -> None:
     """After a proof, spend a bounded time on a shorter makespan at the same objective, where that counts."""
     best = run.best
-    if best is None or not levels.has_tie_to_break(run) or not fits_cpsat(run):
+    if best is None or not levels.has_tie_to_break(run) or not suits(run):
         return
     deadline = time.perf_counter() + levels.seconds_for_ties(run)
     with suppress(TimeoutError):

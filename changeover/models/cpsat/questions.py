@@ -11,7 +11,6 @@ from ortools.sat.python import cp_model
 from changeover.core.arrays import NEVER
 from changeover.modelling.budget import checkpoint
 from changeover.modelling.network import Network, Scope
-from changeover.modelling.pools import fits_cpsat
 from changeover.models.cpsat.formulation import Formulation
 from changeover.models.cpsat.method import solve_into
 from changeover.models.cpsat.objectives import delay
@@ -22,8 +21,6 @@ _LEAST_SECONDS_TO_TIDY = 0.5
 
 def decide(run: Run, seconds: float, over: Callable[[], bool]) -> None:
     """Offer any one schedule, or prove that there is none."""
-    if not fits_cpsat(run):
-        return
     deadline = time.perf_counter() + seconds
     with suppress(TimeoutError):
         network = Network(run.arrays, run.plant, Scope(depth=0))

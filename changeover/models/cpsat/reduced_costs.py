@@ -1,5 +1,6 @@
-"""A sum over the arcs of routes, rewritten as the assignment relaxation's optimum plus what each arc adds.
+"""Reduced-cost filtering: a sum over arcs, as the assignment relaxation's optimum plus what each arc adds.
 
+With that relaxation's dual values u and v, arc (i, j) adds cost[i, j] - u[i] - v[j] >= 0.
 Propagation then knows that bound, and rules out the arcs that are too dear, without a linear program.
 """
 

@@ -24,7 +24,7 @@ def hopeless_job(run: Run, times: Earliest) -> Cause | None:
     return None
 
 
-def unreachable_job(run: Run) -> Cause | None:
+def unreachable_job(run: Run, _: Earliest) -> Cause | None:
     """A job that may neither be first on any of its machines, nor follow any other job."""
     arrays = run.arrays
     counts = np.bincount(arrays.family, minlength=arrays.setup.shape[1])

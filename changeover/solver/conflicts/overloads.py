@@ -1,4 +1,8 @@
-"""Jobs that ask more of some machines or of a tool than there is, at one moment or over some time."""
+"""Jobs that ask more of some machines or of a tool than there is, at one moment or over some time.
+
+The first test is time-tabling with compulsory parts. The second is overload checking: the work of the
+jobs whose windows lie within [a, b) must not exceed the working time there.
+"""
 
 import heapq
 from collections import Counter
@@ -156,7 +160,7 @@ def _too_much(opens: list[int], closes: list[int], work: list[int]) -> list[int]
 
 
 def _first_miss(opens: list[int], closes: list[int], work: list[int]) -> int | None:
-    """The first closing that is missed if the work that closes first always goes first, as is best."""
+    """The first closing that Jackson's preemptive schedule misses. If it misses none, no overload exists."""
     pieces, now = sorted(zip(opens, closes, work, strict=True), reverse=True), 0
     waiting: list[tuple[int, int]] = []
     while pieces or waiting:

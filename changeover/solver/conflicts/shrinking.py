@@ -1,18 +1,24 @@
-"""From rules that cannot all hold to as few as possible, by leaving some out and asking again."""
+"""From rules that cannot all hold to an irreducible infeasible subset, by a deletion filter.
+
+Some rules are left out, and stay out if the rest still has no schedule. So what is kept never has one.
+"""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from changeover.core.windows import earliest_times
-from changeover.models import cpsat
+from changeover.core.windows import Earliest, earliest_times
+from changeover.models import cpsat, listing
 from changeover.models.listing.method import first_schedule
 from changeover.problem.result import Conflict
+from changeover.problem.rules import PLANT_RULES
 from changeover.runtime.run import Run
 from changeover.solver.conflicts.chains import hopeless_job, unreachable_job
 from changeover.solver.conflicts.overloads import overload
 from changeover.solver.conflicts.suspects import (
     HARD_TIMES,
+    KNOWN_RULES,
     Cause,
     Suspect,
     hard_times,
@@ -25,6 +31,12 @@ from changeover.solver.conflicts.suspects import (
 _MOST_TO_SHRINK_AT_ONCE = 1000
 # One question may take this share of the time that is left, or a hard one would be the last.
 _SHARE_OF_A_QUESTION = 0.25
+# The tests that need no solver, each with the rules under which it is a proof. None reads the objective.
+_TESTS: dict[Callable[[Run, Earliest], Cause | None], frozenset[str]] = {
+    hopeless_job: PLANT_RULES,
+    overload: PLANT_RULES,
+    unreachable_job: PLANT_RULES,
+}
 
 
 class Finding(NamedTuple):
@@ -43,13 +55,18 @@ def obvious(run: Run) -> Finding | None:
 
 def shrink(run: Run, seconds: float) -> Finding:
     """For a run that is proved infeasible. With no time, it names every rule that may be at fault."""
+    if unknown := sorted(run.rules - KNOWN_RULES):
+        message = "no schedule can keep to this rule together with the rest"
+        return Finding([Conflict(rule=rule, job=None, message=message) for rule in unknown], False)
     inquiry, instance = _Inquiry(run, time.perf_counter() + seconds), run.instance
     return inquiry.shrink(_cause(run) or Cause(hard_times(instance) or other_rules(instance), ""))
 
 
 def _cause(run: Run) -> Cause | None:
     times = earliest_times(run.arrays, run.plant)
-    return hopeless_job(run, times) or overload(run, times) or unreachable_job(run)
+    return next(
+        filter(None, (test(run, times) for test, rules in _TESTS.items() if run.rules <= rules)), None
+    )
 
 
 class _Inquiry:
@@ -94,8 +111,9 @@ class _Inquiry:
         if cause := _cause(trial):
             # One that blames other rules shows that no deadline or pin is at fault.
             return cause if set(cause.suspects) <= set(kept) else Cause([], "")
-        first_schedule(trial)
-        if trial.best is None and self._deadline is not None:
+        if listing.METHOD.refusal(trial.instance, trial.rules) is None:
+            first_schedule(trial)
+        if trial.best is None and self._deadline is not None and cpsat.suits(trial):
             seconds = _SHARE_OF_A_QUESTION * (self._deadline - time.perf_counter())
             cpsat.decide(trial, seconds, lambda: self._run.stopped)
         return Cause(kept, "") if trial.infeasible else trial.best is not None

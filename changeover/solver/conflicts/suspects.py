@@ -6,7 +6,10 @@ from typing import Any, NamedTuple
 from changeover.core.plant import NONE
 from changeover.problem.instance import Calendar, Instance
 from changeover.problem.result import Conflict
+from changeover.problem.rules import PLANT_RULES
 
+# The rules that a conflict can account for.
+KNOWN_RULES = PLANT_RULES
 HARD_TIMES = ("deadline", "fixed_start")
 # What a job's field is without the rule.
 _OF_JOBS: dict[str, Any] = {
@@ -73,6 +76,7 @@ def without(instance: Instance, dropped: Collection[Suspect]) -> Instance:
             jobs[index] = jobs[index].model_copy(update={rule: _OF_JOBS[rule]})
     freed = {jobs[index].id for index in places.get("precedences", ())}
     changes: dict[str, Any] = {
+        "objective": "makespan",  # which every method knows
         "jobs": jobs,
         "precedences": [arc for arc in instance.precedences if arc.after not in freed],
         "calendars": [

@@ -20,7 +20,6 @@ from tests.support import (
     best_levels,
     brute_force,
     instances,
-    needs_shared,
     optimum,
     plants,
     replans,
@@ -35,14 +34,12 @@ def solve(instance, method, **options):
     return changeover.solve(instance, method, **{"threads": 1, "time_limit": 60} | options)
 
 
-@needs_shared
 @each_method
 def test_proves_all_small_cases(method):
     for instance, expected in small_cases():
         assert_proves(solve(instance, method), expected)
 
 
-@needs_shared
 def test_cpsat_proves_all_small_plant_cases():
     for instance, expected in small_plant_cases():
         assert method_fault("cpsat", instance, expected) is None

@@ -1,0 +1,29 @@
+from dataclasses import replace
+
+import pytest
+
+import changeover
+from changeover.models import cpsat, precedence_tree
+from changeover.models.auto import provers
+from tests.claims import new_run
+from tests.support import PAPER_EXAMPLE, assert_proves
+
+
+def takers(run):
+    return [provers.suits_tree(run), provers.suits_cpsat(run, 60), provers.suits_cpsat_at_once(run)]
+
+
+def test_auto_takes_a_memory_limit():
+    assert_proves(changeover.solve(changeover.read(PAPER_EXAMPLE), memory_limit=50, threads=1), 4)
+
+
+@pytest.mark.parametrize("lacking", ["rules", "objectives"])
+def test_a_prover_gets_only_what_it_lists(lacking, monkeypatch):
+    run = new_run(changeover.generate(6, 2, families=2, seed=1))
+    assert all(takers(run))
+    for module in (cpsat, precedence_tree):
+        fewer = getattr(module.METHOD, lacking) - {"setups", "makespan"}
+        monkeypatch.setattr(module, "METHOD", replace(module.METHOD, **{lacking: fewer}))
+    assert not any(takers(run))
+    cpsat.attack(run, workers=1, seconds=60)
+    assert run.best is None
