@@ -1,11 +1,17 @@
-"""The assignment relaxation: each job gets one predecessor and one successor, but cycles are allowed."""
+"""The assignment relaxation: each job gets one predecessor and one successor, but cycles are allowed.
+
+It is the classic bound of the asymmetric travelling salesman problem, with a depot for each machine. The
+least total is a bound on the setups, or on the machines' loads together. For weighted sums, each job is
+assigned a rank among the ends instead.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from changeover.bounds.simple import due_dates, earliest_starts, least_spans
+from changeover.bounds.declaration import ASSIGNMENT
+from changeover.bounds.simple import due_dates, earliest_starts, has_overlaps, least_spans
 from changeover.bounds.transitions import IMPOSSIBLE, Transitions, transitions
 from changeover.core.arrays import MAKESPAN, OTHER, TOTAL_SETUP, Arrays, Ints
 from changeover.runtime.jit import kernel
@@ -22,18 +28,21 @@ def prepare() -> None:
 
 def improve(run: Run, share: float = 1.0) -> None:
     """Raise the run's bound, in about `share` of the time that remains."""
-    if run.done or run.arrays.objective == OTHER:
-        return
-    deadline = run.elapsed + share * run.remaining
-    bound = assignment_bound(run.arrays, lambda: run.done or run.elapsed > deadline)
-    if proves_infeasible(run.arrays, bound):
+    if not run.done:
+        report(run, share)
+
+
+def report(run: Run, share: float = 1.0) -> int | None:
+    """The same even after a proof. Gives the bound, or None where it steps aside or finds no sequences."""
+    arrays, deadline = run.arrays, run.elapsed + share * run.remaining
+    if arrays.objective == OTHER or not ASSIGNMENT.applies(run, arrays.objective):
+        return None
+    bound = assignment_bound(arrays, lambda: run.remaining <= 0 or run.elapsed > deadline)
+    if bound is not None and bound >= IMPOSSIBLE and arrays.objective in (MAKESPAN, TOTAL_SETUP):
         run.prove_best()
-    elif bound is not None:
-        run.raise_bound(bound)
-
-
-def proves_infeasible(arrays: Arrays, bound: int | None) -> bool:
-    return bound is not None and bound >= IMPOSSIBLE and arrays.objective in (MAKESPAN, TOTAL_SETUP)
+        return None
+    run.raise_bound(bound or 0)
+    return bound
 
 
 def assignment_bound(arrays: Arrays, give_up: Callable[[], bool] = lambda: False) -> int | None:
@@ -59,7 +68,7 @@ def routing_costs(arrays: Arrays, table: Transitions) -> Ints:
     closing = (
         table.tail if arrays.objective == MAKESPAN else np.where(table.tail == IMPOSSIBLE, IMPOSSIBLE, 0)
     )
-    if arrays.objective == MAKESPAN and arrays.has_start_order:
+    if arrays.objective == MAKESPAN and has_overlaps(arrays):
         # A tail may run from the job's start, and then a slower machine uses some of it up.
         spare = arrays.duration.max(axis=1) - arrays.shortest
         closing = np.where(closing == IMPOSSIBLE, closing, np.maximum(closing - spare, arrays.tail))
@@ -86,15 +95,15 @@ def least_assignment(costs: Ints, give_up: Callable[[], bool]) -> int:
 def assign(costs: Ints, give_up: Callable[[], bool]) -> Ints:
     """The row for each column at the least total cost. Giving up leaves some columns with -1."""
     size = len(costs)
-    row_price, column_price, slack, parent = (np.zeros(size + 1, np.int64) for _ in range(4))
+    row_dual, column_dual, slack, parent = (np.zeros(size + 1, np.int64) for _ in range(4))
     owner, reached = np.full(size + 1, -1, np.int64), np.zeros(size + 1, np.bool_)
     for first in range(0, size, _ROWS_A_SLICE):
         _assign_rows(
             costs,
             first,
             min(size, first + _ROWS_A_SLICE),
-            row_price,
-            column_price,
+            row_dual,
+            column_dual,
             owner,
             slack,
             parent,
@@ -110,14 +119,14 @@ def _assign_rows(
     costs: Ints,
     first: int,
     stop: int,
-    row_price: Ints,
-    column_price: Ints,
+    row_dual: Ints,
+    column_dual: Ints,
     owner: Ints,
     slack: Ints,
     parent: Ints,
     reached: NDArray[np.bool_],
 ) -> None:
-    """Add rows by shortest augmenting paths. The rows so far are always assigned at the least cost."""
+    """The Hungarian method, by shortest augmenting paths. The rows so far are assigned at the least cost."""
     root = len(costs)
     for new_row in range(first, stop):
         for column in range(root + 1):
@@ -128,7 +137,7 @@ def _assign_rows(
             row, step, nearest = owner[current], 2**62, 0
             for column in range(root):
                 if not reached[column]:
-                    reduced = costs[row, column] - row_price[row] - column_price[column]
+                    reduced = costs[row, column] - row_dual[row] - column_dual[column]
                     if reduced < slack[column]:
                         slack[column], parent[column] = reduced, current
                     # Among equals a free column ends the path at once, which matters with families.
@@ -136,8 +145,8 @@ def _assign_rows(
                         step, nearest = slack[column], column
             for column in range(root + 1):
                 if reached[column]:
-                    row_price[owner[column]] += step
-                    column_price[column] -= step
+                    row_dual[owner[column]] += step
+                    column_dual[column] -= step
                 else:
                     slack[column] -= step
             current = nearest

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from changeover.bounds.ascent import Floats
+from changeover.bounds.subgradient import Floats
 from changeover.core.arrays import FORBIDDEN, SETUP_COST, TOTAL_SETUP, Arrays, Ints
 from changeover.runtime.run import Run
 
@@ -35,15 +35,15 @@ class Changeovers:
         nodes = np.union1d(families, bridges)
         jobs = self._examples[nodes]
         time = _table(self._times, machine, jobs)
-        toll = self._time_weight * time
+        arc_cost = self._time_weight * time
         if self._costs is not None:
-            toll += self._cost_weight * _table(self._costs, machine, jobs)
-        toll[time == FORBIDDEN] = time[time == FORBIDDEN] = np.inf
-        for table in (time, toll):
+            arc_cost += self._cost_weight * _table(self._costs, machine, jobs)
+        arc_cost[time == FORBIDDEN] = time[time == FORBIDDEN] = np.inf
+        for table in (time, arc_cost):
             take_short_cuts(table, np.searchsorted(nodes, bridges))
         kept = np.searchsorted(nodes, families)
         cells = np.ix_(np.append(kept, len(nodes)), kept)
-        return time[cells], toll[cells]
+        return time[cells], arc_cost[cells]
 
 
 def take_short_cuts(table: Floats, bridges: Ints) -> None:

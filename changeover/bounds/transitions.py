@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from changeover.bounds.simple import earliest_starts
+from changeover.bounds.simple import earliest_starts, has_overlaps
 from changeover.core import paths
 from changeover.core.arrays import FORBIDDEN, TOTAL_SETUP, Arrays, Ints, arc_lists
 
@@ -68,12 +68,12 @@ def _distances(arrays: Arrays) -> Ints:
 def _waits(arrays: Arrays, distance: Ints) -> Ints:
     """[from, to]: the least time from one's end to the other's start."""
     # A path may leave a job from its start, and then a longer duration shortens the wait.
-    return distance - (arrays.duration.max(axis=1) if arrays.has_start_order else arrays.shortest)[:, None]
+    return distance - (arrays.duration.max(axis=1) if has_overlaps(arrays) else arrays.shortest)[:, None]
 
 
 def _crowded(arrays: Arrays, related: np.ndarray, head: Ints, tail: Ints) -> tuple[Ints, Ints]:
     """Heads and tails that also leave room for the work of all of a job's ancestors and descendants."""
-    if arrays.has_start_order:
+    if has_overlaps(arrays):
         return head, tail
     machines, work = len(arrays.table), arrays.shortest
     ahead, behind = work @ related - work, related @ work - work

@@ -11,7 +11,7 @@ from changeover.bounds.assignment import least_assignment
 from changeover.bounds.transitions import IMPOSSIBLE, transitions
 from changeover.core.arrays import to_arrays
 from changeover.experiments.description import describe
-from tests.support import instances, needs_shared, optimum, small_cases
+from tests.support import instances, optimum, small_cases
 
 
 def assert_valid(instance, best):
@@ -27,7 +27,6 @@ def test_every_bound_is_at_or_below_the_optimum(instance):
     assert_valid(instance, optimum(instance))
 
 
-@needs_shared
 def test_on_the_small_cases():
     for instance, best in small_cases()[::3]:
         assert_valid(instance, best)
@@ -57,20 +56,20 @@ def test_a_slow_machine_uses_up_a_tail_that_comes_from_the_start_order():
 
 @settings(max_examples=50)
 @given(instances(always=["unrelated", "setups"], objectives=["makespan", "total_setup"]))
-def test_prices_hold_on_machines_that_differ(instance):
+def test_they_hold_on_machines_that_differ(instance):
     assert_valid(instance, optimum(instance))
 
 
-def test_prices_know_that_a_slow_machine_does_less():
+def test_the_multipliers_know_that_a_slow_machine_does_less():
     jobs = [{"id": f"j{index}", "duration": {"M1": 10, "M2": 30}} for index in range(40)]
     bounds = describe(Instance(machines=2, jobs=jobs)).bounds
-    assert (bounds["assignment"], bounds["prices"]) == (200, 300)
+    assert (bounds["assignment"], bounds["Lagrangian assignment"]) == (200, 300)
 
 
-def test_prices_close_most_of_a_weighted_gap():
+def test_the_time_indexed_bound_closes_most_of_a_weighted_gap():
     instance = generate(12, 1, precedences=0, objective="weighted_tardiness")
     best, bounds = solve(instance, "precedence-tree").objective, describe(instance).bounds
-    assert best - bounds["prices"] < (best - bounds["assignment"]) / 2
+    assert best - bounds["time-indexed"] < (best - bounds["assignment"]) / 2
 
 
 def test_work_that_cannot_be_done_in_time_is_late_even_if_other_jobs_are_early():

@@ -1,4 +1,4 @@
-"""The proof of a makespan by refuting limits."""
+"""Destructive lower bounding for the makespan."""
 
 import math
 
@@ -7,11 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import changeover
-from changeover.bounds import destructive as refutation
+from changeover.bounds import destructive
 from changeover.bounds.destructive import expansion
+from changeover.bounds.destructive.breadth_first import BreadthFirst
+from changeover.bounds.destructive.decision import Direction
 from changeover.bounds.destructive.prover import Prover
-from changeover.bounds.destructive.question import Direction
-from changeover.bounds.destructive.sweep import Sweep
 from changeover.runtime.run import Options, Run
 from tests.support import instances, optimum
 
@@ -25,21 +25,21 @@ def suited(draw):
     return instance.replace(jobs=jobs) if draw(st.booleans()) else instance
 
 
-def swept(run, limit, is_backward, threads=1):
-    sweep = Sweep(run, Direction(run.arrays, run.plant.deadline, is_backward).question(limit), 100)
-    while not sweep.is_over:
-        sweep.advance(math.inf, threads)
-    return sweep
+def decided(run, limit, is_backward, threads=1):
+    search = BreadthFirst(run, Direction(run.arrays, run.plant.deadline, is_backward).decision(limit), 100)
+    while not search.is_over:
+        search.advance(math.inf, threads)
+    return search
 
 
 @settings(max_examples=150)
 @given(suited())
-def test_both_directions_meet_the_optimum_and_refute_one_less(instance):
+def test_both_directions_meet_the_optimum_and_rule_out_one_less(instance):
     run, best = Run(instance, Options()), optimum(instance)
-    assert refutation.suits(run)
+    assert destructive.suits(run)
     for is_backward in (False, True) if best else ():
-        assert swept(run, best - 1, is_backward).is_refuted
-        assert swept(run, best, is_backward).sequences is not None
+        assert decided(run, best - 1, is_backward).is_infeasible
+        assert decided(run, best, is_backward).sequences is not None
     Prover(run).advance(math.inf)
     assert (run.best and run.best.objective, run.proved) == (best, True)
 
@@ -51,7 +51,7 @@ def test_it_agrees_with_the_precedence_tree_where_machines_must_wait(seed):
         changeover.solve(instance, "precedence-tree", time_limit=60).objective,
         Run(instance, Options()),
     )
-    assert swept(run, best - 1, seed < 3, threads=2).is_refuted
+    assert decided(run, best - 1, seed < 3, threads=2).is_infeasible
     Prover(run).advance(math.inf, threads=2)
     assert (run.best.objective, run.lower_bound) == (best, best)
 

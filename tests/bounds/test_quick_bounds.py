@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from changeover import Instance, bounds
 from changeover.bounds.exclusion import heaviest_clique
-from changeover.bounds.working import Clock, Supply
+from changeover.bounds.working import Supply
 from changeover.problem.hours import NEVER, Hours
 from changeover.runtime.run import Options, Run
 from tests.support import best_levels, plants, replans
@@ -43,14 +43,13 @@ def test_nor_in_a_replan(case):
     assert_valid(*case)
 
 
-def test_clocks_agree_with_the_hours():
+def test_working_time_for_arrays_agrees_with_that_for_numbers():
     cyclic, ending = Hours([(1, 3), (6, 8), (9, 10)], 5, 7), Hours([(0, 2), (4, 9)])
     times = np.arange(60)
     for hours in (cyclic, ending):
-        clock = Clock(hours)
-        assert clock.worked(times).tolist() == [hours.worked_before(time) for time in times]
+        assert hours.worked_before_each(times).tolist() == [hours.worked_before(time) for time in times]
         known = [time for tick in times if (time := hours.time_of(tick)) < NEVER]
-        assert clock.time_of(times)[: len(known)].tolist() == known
+        assert hours.time_of_each(times)[: len(known)].tolist() == known
     supply = Supply([(cyclic, 2, 3), (ending, 0, 1)])
     work = np.arange(1, 50)
     assert supply.done(work).tolist() == np.searchsorted(supply.before(times), work).tolist()
@@ -71,6 +70,17 @@ def test_the_load_fills_the_open_hours():
 def test_tools_in_pairs_keep_three_jobs_apart():
     needy = [{"id": a + b, "duration": 5, "needs": {a: 1, b: 1}} for a, b in combinations("xyz", 2)]
     assert quick(Instance(machines=3, jobs=needy, resources=[{"id": tool} for tool in "xyz"])) == [15]
+
+
+def test_a_choice_supplies_the_time_of_all_its_members():
+    people = [{"id": "ann"}, {"id": "bob"}, {"id": "anyone", "any_of": ["ann", "bob"]}]
+    needy = [*jobs(5, duration=4, needs={"anyone": 1}), {"id": "own", "duration": 4, "needs": {"ann": 1}}]
+    assert quick(Instance(machines=6, jobs=needy, resources=people)) == [12]
+
+
+def test_a_step_that_may_overlap_is_not_read_as_one_that_waits():
+    overlap = [{"before": "j0", "after": "j1", "kind": "start_start", "lag": 3}]
+    assert quick(Instance(machines=2, jobs=jobs(2, duration=8), precedences=overlap)) == [11]
 
 
 def test_one_crew_does_every_setup():

@@ -1,10 +1,13 @@
-"""Makespan proofs by refuting one limit after another, breadth first over partial schedules."""
+"""Destructive lower bounding for the makespan (Klein and Scholl, 1999).
 
+If no schedule ends by a limit T, then T + 1 is a bound. Each limit is decided by a breadth-first search over
+partial schedules, with dominance and the assignment bound.
+"""
+
+from changeover.bounds.declaration import DESTRUCTIVE
 from changeover.core.arrays import MAKESPAN
-from changeover.problem.rules import CLASSIC_RULES
 from changeover.runtime.run import Run
 
-_RULES = CLASSIC_RULES - {"start_order"} | {"deadline"}
 # Beyond these sizes no pass gets far enough to raise the bound.
 _MOST_JOBS, _MOST_JOBS_ON_ONE_MACHINE, _MOST_MACHINES = 64, 400, 8
 
@@ -15,4 +18,5 @@ def suits(run: Run) -> bool:
     fits = (
         count <= (_MOST_JOBS_ON_ONE_MACHINE if machines == 1 else _MOST_JOBS) and machines <= _MOST_MACHINES
     )
-    return arrays.objective == MAKESPAN and run.rules <= _RULES and not arrays.after.lag.any() and fits
+    is_valid = arrays.objective == MAKESPAN and DESTRUCTIVE.applies(run, MAKESPAN)
+    return is_valid and not arrays.after.lag.any() and fits

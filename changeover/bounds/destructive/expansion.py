@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from changeover.bounds.destructive.decision import Decision
 from changeover.bounds.destructive.matching import Matching, least_cost, new_matching
-from changeover.bounds.destructive.question import Question
 from changeover.bounds.destructive.states import (
     BEATEN,
     CLOSED,
@@ -37,7 +37,7 @@ class Node(NamedTuple):
     end: Ints  # the earliest; 0 for a past job
     open_jobs: Ints
     open_machines: Ints
-    prices: Ints  # [job]: its column's price in the last matching, which is a good start for the next
+    duals: Ints  # [job]: its column's dual in the last matching, which is a good start for the next
 
 
 def new_scratch(jobs: int, machines: int) -> tuple[Node, Matching]:
@@ -49,39 +49,39 @@ def new_scratch(jobs: int, machines: int) -> tuple[Node, Matching]:
 
 @kernel
 def expand(
-    question: Question, node: Node, matching: Matching, states: Ints, first: int, stop: int, children: Ints
+    decision: Decision, node: Node, matching: Matching, states: Ints, first: int, stop: int, children: Ints
 ) -> int:
     """Write the children of some states, and give their number; or `-1 - row` for a whole schedule."""
     made = 0
     for row in range(first, stop):
         if states[row, LINK] == BEATEN:
             continue
-        machines = _unpack(question, node, states, row)
+        machines = _unpack(decision, node, states, row)
         mover, movers = _next_to_move(node, machines)
-        jobs = _time_open_jobs(question, node, node.free[node.open_machines[mover]]) if movers else -1
-        if jobs == 0 and _may_all_close(question, node, machines):
+        jobs = _time_open_jobs(decision, node, node.free[node.open_machines[mover]]) if movers else -1
+        if jobs == 0 and _may_all_close(decision, node, machines):
             return -1 - row
         if jobs <= 0:
             continue
         is_matched, spare = jobs + machines <= MOST_MATCHED, 0
         if is_matched:
-            spare = _spare_time(question, node, matching, jobs, machines, movers)
+            spare = _spare_time(decision, node, matching, jobs, machines, movers)
         machine = node.open_machines[mover]
         for column in range(jobs + 1 if spare >= 0 else 0):
             if is_matched:
-                price = matching.row_price[jobs + mover] + matching.column_price[column]
-                if matching.cost[jobs + mover, column] - price > spare:
+                dual = matching.row_dual[jobs + mover] + matching.column_dual[column]
+                if matching.cost[jobs + mover, column] - dual > spare:
                     continue
             job = node.open_jobs[column] if column < jobs else CLOSED
-            end = _end_on(question, node, machine, job, movers)
+            end = _end_on(decision, node, machine, job, movers)
             if end < IMPOSSIBLE and (job != CLOSED or machines > 1):
-                _write_child(question, node, states, row, machine, job, end, children, made)
+                _write_child(decision, node, states, row, machine, job, end, children, made)
                 made += 1
     return made
 
 
 @subkernel
-def _unpack(question: Question, node: Node, states: Ints, row: int) -> int:
+def _unpack(decision: Decision, node: Node, states: Ints, row: int) -> int:
     """Gives the number of open machines."""
     machines, width, count = len(node.last), states.shape[1], 0
     for job in range(len(node.stage)):
@@ -95,7 +95,7 @@ def _unpack(question: Question, node: Node, states: Ints, row: int) -> int:
             count += 1
         if last >= 0:
             node.stage[last], node.end[last] = _LAST, free
-    arcs, changed = question.before, True
+    arcs, changed = decision.before, True
     while changed:
         changed = False
         for last in node.last:
@@ -120,59 +120,59 @@ def _next_to_move(node: Node, machines: int) -> tuple[int, int]:
 
 
 @subkernel
-def _time_open_jobs(question: Question, node: Node, now: int) -> int:
+def _time_open_jobs(decision: Decision, node: Node, now: int) -> int:
     """Find the earliest times, and list the open jobs. Gives their number, or -1 if one ends too late."""
-    arcs, count = question.before, 0
-    for job in question.order:
+    arcs, count = decision.before, 0
+    for job in decision.order:
         stage = node.stage[job]
         if stage >= _WAITING:
-            head, is_blocked = max(now, question.head[job]), False
+            head, is_blocked = max(now, decision.head[job]), False
             for arc in range(arcs.first[job], arcs.first[job + 1]):
                 head = max(head, node.end[arcs.job[arc]])
                 is_blocked |= node.stage[arcs.job[arc]] >= _WAITING
-            node.head[job], node.end[job] = head, max(node.end[job], head + question.shortest[job])
+            node.head[job], node.end[job] = head, max(node.end[job], head + decision.shortest[job])
             if stage != _WAITING:
                 node.stage[job], node.open_jobs[count] = _BLOCKED if is_blocked else _FREE, job
                 count += 1
-        if node.end[job] > question.latest[job] and stage != _PAST:
+        if node.end[job] > decision.latest[job] and stage != _PAST:
             return -1
     for machine in range(len(node.last)):
         last = node.last[machine]
         if last >= 0 and node.stage[last] == _WAITING:
-            node.free[machine] = max(node.free[machine], node.head[last] + question.duration[machine, last])
+            node.free[machine] = max(node.free[machine], node.head[last] + decision.duration[machine, last])
     return count
 
 
 @subkernel
-def _end_on(question: Question, node: Node, machine: int, job: int, movers: int) -> int:
+def _end_on(decision: Decision, node: Node, machine: int, job: int, movers: int) -> int:
     """When a job can end as the machine's next, or IMPOSSIBLE. CLOSED ends at the limit."""
     last, free = node.last[machine], node.free[machine]
     if job == CLOSED:
         return (
-            question.limit
-            if last < 0 or free + question.closing[machine, last] <= question.limit
+            decision.limit
+            if last < 0 or free + decision.closing[machine, last] <= decision.limit
             else IMPOSSIBLE
         )
-    setup = question.opening[machine, job] if last < 0 else question.setup[question.table[machine], last, job]
-    end = max(free + setup, node.head[job]) + question.duration[machine, job]
+    setup = decision.opening[machine, job] if last < 0 else decision.setup[decision.table[machine], last, job]
+    end = max(free + setup, node.head[job]) + decision.duration[machine, job]
     if last >= 0:
-        end = max(end, free + question.step[last, job])
+        end = max(end, free + decision.step[last, job])
     # If the last machine that can move were to wait too, none would ever move again.
     stalls = movers == 1 and node.stage[job] == _BLOCKED and (last < 0 or node.stage[last] == _LAST)
-    return IMPOSSIBLE if stalls or end > question.latest[job] else end
+    return IMPOSSIBLE if stalls or end > decision.latest[job] else end
 
 
 @subkernel
-def _may_all_close(question: Question, node: Node, machines: int) -> bool:
+def _may_all_close(decision: Decision, node: Node, machines: int) -> bool:
     may = True
     for position in range(machines):
-        may &= _end_on(question, node, node.open_machines[position], CLOSED, 0) < IMPOSSIBLE
+        may &= _end_on(decision, node, node.open_machines[position], CLOSED, 0) < IMPOSSIBLE
     return may
 
 
 @subkernel
 def _spare_time(
-    question: Question, node: Node, matching: Matching, jobs: int, machines: int, movers: int
+    decision: Decision, node: Node, matching: Matching, jobs: int, machines: int, movers: int
 ) -> int:
     """The machines' time up to the limit, less what the open jobs need of it at the least.
 
@@ -181,33 +181,33 @@ def _spare_time(
     cost, room = matching.cost, 0
     for row in range(jobs):
         job = node.open_jobs[row]
-        end, latest = node.end[job], question.latest[job]
+        end, latest = node.end[job], decision.latest[job]
         for column in range(jobs):
             other = node.open_jobs[column]
-            step = question.step[job, other]
+            step = decision.step[job, other]
             cost[row, column] = (
-                IMPOSSIBLE if end + step > question.latest[other] else max(step, node.end[other] - latest)
+                IMPOSSIBLE if end + step > decision.latest[other] else max(step, node.end[other] - latest)
             )
         for column in range(jobs, jobs + machines):
-            cost[row, column] = question.idle_after[job]
-        matching.column_price[row] = node.prices[job]
+            cost[row, column] = decision.idle_after[job]
+        matching.column_dual[row] = node.duals[job]
     for position in range(machines):
         machine = node.open_machines[position]
         for column in range(jobs + machines):
             job = node.open_jobs[column] if column < jobs else CLOSED
-            cost[jobs + position, column] = _end_on(question, node, machine, job, movers) - node.free[machine]
-        matching.column_price[jobs + position] = 0
-        room += question.limit - node.free[machine]
+            cost[jobs + position, column] = _end_on(decision, node, machine, job, movers) - node.free[machine]
+        matching.column_dual[jobs + position] = 0
+        room += decision.limit - node.free[machine]
     spare = room - least_cost(matching, jobs + machines, room)
     for column in range(jobs if spare >= 0 else 0):
-        price = matching.column_price[column] - matching.column_price[jobs]
-        node.prices[node.open_jobs[column]] = max(-room, min(price, room))
+        dual = matching.column_dual[column] - matching.column_dual[jobs]
+        node.duals[node.open_jobs[column]] = max(-room, min(dual, room))
     return spare
 
 
 @subkernel
 def _write_child(
-    question: Question,
+    decision: Decision,
     node: Node,
     states: Ints,
     row: int,
@@ -222,19 +222,19 @@ def _write_child(
     for column in range(KEY, lasts):
         children[child, column] = states[row, column]
     children[child, PARENT], children[child, JOB] = row, job
-    children[child, PREVIOUS] = previous if previous >= 0 else -1 - question.group[machine]
+    children[child, PREVIOUS] = previous if previous >= 0 else -1 - decision.group[machine]
     for other in range(machines):
         children[child, lasts + other], children[child, ends + other] = node.last[other], node.free[other]
     children[child, lasts + machine], children[child, ends + machine] = job, end
     if job != CLOSED:
         children[child, KEY + job // JOBS_A_WORD] |= 1 << job % JOBS_A_WORD
-        _pass_on_ends(question, node, children, child)
+        _pass_on_ends(decision, node, children, child)
     # Identical machines stand in the order of their last jobs, so that mirror images meet.
     for other in range(machines):
-        is_twin = question.group[other] == question.group[machine]
+        is_twin = decision.group[other] == decision.group[machine]
         for later in range(other + 1, machines if is_twin else 0):
             if (
-                question.group[later] == question.group[other]
+                decision.group[later] == decision.group[other]
                 and children[child, lasts + later] < children[child, lasts + other]
             ):
                 for base in (lasts, ends):
@@ -243,9 +243,9 @@ def _write_child(
 
 
 @subkernel
-def _pass_on_ends(question: Question, node: Node, children: Ints, child: int) -> None:
+def _pass_on_ends(decision: Decision, node: Node, children: Ints, child: int) -> None:
     """A job that waits starts no sooner than those of its predecessors that are last on a machine."""
-    machines, arcs, changed = len(node.last), question.before, True
+    machines, arcs, changed = len(node.last), decision.before, True
     lasts, ends = children.shape[1] - 2 * machines, children.shape[1] - machines
     while changed:
         changed = False
@@ -255,7 +255,7 @@ def _pass_on_ends(question: Question, node: Node, children: Ints, child: int) ->
                 continue
             for arc in range(arcs.first[job], arcs.first[job + 1]):
                 for other in range(machines):
-                    end = children[child, ends + other] + question.duration[machine, job]
+                    end = children[child, ends + other] + decision.duration[machine, job]
                     if (
                         children[child, lasts + other] == arcs.job[arc]
                         and end > children[child, ends + machine]

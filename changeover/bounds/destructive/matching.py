@@ -10,11 +10,11 @@ from changeover.runtime.jit import subkernel
 
 
 class Matching(NamedTuple):
-    """`cost - row_price - column_price` is never negative, and is 0 for each matched pair."""
+    """`cost - row_dual - column_dual` is never negative, and is 0 for each matched pair."""
 
     cost: Ints
-    row_price: Ints
-    column_price: Ints
+    row_dual: Ints
+    column_dual: Ints
     row_of: Ints  # [column], or -1
     column_of: Ints
     distance: Ints
@@ -28,7 +28,7 @@ def new_matching(size: int) -> Matching:
 
 @subkernel
 def least_cost(matching: Matching, size: int, most: int) -> int:
-    """The least cost, or any bound on it that is above `most`. It starts from any column prices."""
+    """The least cost, or any bound on it that is above `most`. It starts from any column duals."""
     total = _reduce(matching, size)
     for row in range(size):
         if total <= most and matching.column_of[row] < 0:
@@ -38,8 +38,8 @@ def least_cost(matching: Matching, size: int, most: int) -> int:
 
 @subkernel
 def _reduce(matching: Matching, size: int) -> int:
-    """Set the row prices, raise the column prices, and match greedily. Gives the sum of all prices."""
-    cost, rows, columns, slack = matching.cost, matching.row_price, matching.column_price, matching.distance
+    """Set the row duals, raise the column duals, and match greedily. Gives the sum of all duals."""
+    cost, rows, columns, slack = matching.cost, matching.row_dual, matching.column_dual, matching.distance
     for column in range(size):
         slack[column], matching.row_of[column] = IMPOSSIBLE, -1
     total = 0
@@ -66,7 +66,7 @@ def _reduce(matching: Matching, size: int) -> int:
 @subkernel
 def _augment(matching: Matching, size: int, first: int, most: int) -> int:
     """Match one more row along a shortest path. Gives its length, or a part of it that is above `most`."""
-    cost, rows, columns = matching.cost, matching.row_price, matching.column_price
+    cost, rows, columns = matching.cost, matching.row_dual, matching.column_dual
     distance, settled = matching.distance, matching.settled
     for column in range(size):
         distance[column], settled[column] = 4 * IMPOSSIBLE, 0

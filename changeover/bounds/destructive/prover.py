@@ -1,12 +1,12 @@
-"""Which limit to refute next, and in which direction."""
+"""Which limit to decide next, and in which direction."""
 
 import math
 import time
 from typing import NamedTuple
 
-from changeover.bounds.destructive.question import Direction
-from changeover.bounds.destructive.sweep import Sweep
-from changeover.core.plant import horizon
+from changeover.bounds.destructive.breadth_first import BreadthFirst
+from changeover.bounds.destructive.decision import Direction
+from changeover.core.horizon import horizon
 from changeover.problem.instance import Instance, Job
 from changeover.runtime.run import Options, Run
 
@@ -23,7 +23,7 @@ def prepare() -> None:
     Prover(toy).advance(math.inf)
 
 
-class _Refuted(NamedTuple):
+class _Infeasible(NamedTuple):
     limit: int
     states: int
 
@@ -34,29 +34,29 @@ class Prover:
     def __init__(self, run: Run) -> None:
         self.run, self.finished = run, False
         self._directions: list[Direction] = []
-        self._refuted: list[_Refuted] = []  # by the cheaper direction
+        self._infeasible: list[_Infeasible] = []  # by the cheaper direction
         self._longest = horizon(run.arrays, run.plant) + int(run.arrays.tail.max())
-        self._sweeps: list[Sweep] = []
+        self._passes: list[BreadthFirst] = []
         self._states, self._seconds, self._may_leap = 0, 0.0, True
 
     def advance(self, seconds: float, threads: int = 1) -> None:
         run, deadline = self.run, time.perf_counter() + seconds
         while not (self.finished or run.done) and (began := time.perf_counter()) < deadline:
-            if not self._sweeps or self._sweeps[0].question.limit > self._most:
+            if not self._passes or self._passes[0].decision.limit > self._most:
                 self._begin()
                 continue
             # Both directions get the same effort, and the first to end settles the limit.
-            position = min(range(len(self._sweeps)), key=lambda position: self._sweeps[position].states)
-            sweep, before = self._sweeps[position], self._sweeps[position].states
-            sweep.advance(deadline, threads)
-            self._states += sweep.states - before
+            position = min(range(len(self._passes)), key=lambda position: self._passes[position].states)
+            search, before = self._passes[position], self._passes[position].states
+            search.advance(deadline, threads)
+            self._states += search.states - before
             self._seconds += time.perf_counter() - began
-            if sweep.is_over or sweep.states_ahead > self._affordable:
+            if search.is_over or search.states_ahead > self._affordable:
                 self._conclude(position)
 
     @property
     def _most(self) -> int:
-        """The limit whose refutation is a proof."""
+        """The limit whose infeasibility is a proof."""
         return self._longest if self.run.best is None else self.run.best.objective - 1
 
     @property
@@ -76,16 +76,18 @@ class Prover:
         limit = self._most if is_single else self._next_limit()
         self.finished = limit is None
         megabytes = run.options.memory_limit / len(self._directions)
-        self._sweeps = (
-            [] if limit is None else [Sweep(run, way.question(limit), megabytes) for way in self._directions]
+        self._passes = (
+            []
+            if limit is None
+            else [BreadthFirst(run, way.decision(limit), megabytes) for way in self._directions]
         )
 
     def _next_limit(self) -> int | None:
         """The states are taken to grow by the same factor with each tick, which is a little too much."""
         least, most = self.run.lower_bound, self._most
-        if len(self._refuted) < 2:
+        if len(self._infeasible) < 2:
             return min(most, least + (most - least) // 8)
-        before, last = self._refuted[-2:]
+        before, last = self._infeasible[-2:]
         pace = max(math.log((last.states + 100) / (before.states + 100)), 0.01) / (last.limit - before.limit)
         room = self._affordable / last.states
         longest_step = 2 * (last.limit - before.limit)
@@ -99,27 +101,27 @@ class Prover:
         return min(most, max(least, last.limit + step)) if growth > 1.5 else None
 
     def _conclude(self, position: int) -> None:
-        run, sweep, direction = self.run, self._sweeps[position], self._directions[position]
-        if sweep.sequences is None and not sweep.is_refuted:
-            del self._sweeps[position]
-            if self._sweeps:
+        run, search, direction = self.run, self._passes[position], self._directions[position]
+        if search.sequences is None and not search.is_infeasible:
+            del self._passes[position]
+            if self._passes:
                 del self._directions[position]
             else:
                 # A pass that was meant as the proof may have aimed too high, and shorter steps can follow.
                 self.finished = (
-                    not self._may_leap or sweep.question.limit < self._most or len(self._refuted) < 2
+                    not self._may_leap or search.decision.limit < self._most or len(self._infeasible) < 2
                 )
                 self._may_leap = False
             return
-        self._sweeps = []
-        run.details["refuted_states"] = run.details.get("refuted_states", 0) + sweep.states
-        if sweep.sequences is not None:
-            found = run.offer([jobs[::-1] if direction.is_backward else jobs for jobs in sweep.sequences])
-            assert found is not None and found.objective <= sweep.question.limit
-        elif sweep.question.limit >= self._longest:
+        self._passes = []
+        run.details["destructive_states"] = run.details.get("destructive_states", 0) + search.states
+        if search.sequences is not None:
+            found = run.offer([jobs[::-1] if direction.is_backward else jobs for jobs in search.sequences])
+            assert found is not None and found.objective <= search.decision.limit
+        elif search.decision.limit >= self._longest:
             run.prove_best()
         else:
-            run.raise_bound(sweep.question.limit + 1)
-            self._refuted.append(_Refuted(sweep.question.limit, sweep.states))
-            if sweep.states > _MOST_STATES_TO_COMPARE:
+            run.raise_bound(search.decision.limit + 1)
+            self._infeasible.append(_Infeasible(search.decision.limit, search.states))
+            if search.states > _MOST_STATES_TO_COMPARE:
                 self._directions = [direction]

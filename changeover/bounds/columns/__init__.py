@@ -1,1 +1,0 @@
-"""Branch and price over whole machine plans, for any relaxation that can price them."""
