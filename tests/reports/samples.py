@@ -71,10 +71,12 @@ def crowd(jobs, machines):
 
 
 def timed(instance, rows, **fields):
-    """Rows of job, machine, setup start, setup end, start and end, which must keep the rules."""
+    """Rows of job, machine, setup start, setup end, start, end and other fields, which keep the rules."""
     names = ("job", "machine", "setup_start", "setup_end", "start", "end")
     families = {job.id: job.family for job in instance.jobs}
-    schedule = Schedule([dict(zip(names, row, strict=True), family=families[row[0]]) for row in rows])
+    schedule = Schedule(
+        [dict(zip(names, row, strict=False), family=families[row[0]], **dict(*row[6:])) for row in rows]
+    )
     result = no_result("feasible", schedule=schedule, time_scale=instance.time_scale, **fields)
     verdict = check(instance, result)
     assert verdict.valid, verdict.violations
@@ -122,6 +124,53 @@ def replanned():
     ]
     rows = [("A", "L1", 6, 7, 7, 33), ("C", "L2", 7, 9, 11, 15), ("B", "L2", 15, 15, 15, 18)]
     return instance, timed(instance, rows, replanning=past, changes=changes)
+
+
+def dairy():
+    """In hours. The tank is blocked until its batch is filled, L1 keeps the head, and is cleaned before C."""
+    instance = Instance(
+        name="dairy",
+        machines=["Tank", "L1"],
+        families=["Milk", "Cocoa"],
+        jobs=[
+            {"id": "mix", "duration": {"Tank": 2}, "family": "Milk"},
+            {"id": "A", "duration": {"L1": 5}, "family": "Milk", "needs": {"head": 1, "packer": 2}},
+            {"id": "B", "duration": {"L1": 2}, "family": "Cocoa", "needs": {"head": 1, "operator": 1}},
+            {"id": "C", "duration": {"L1": 4}, "family": "Cocoa"},
+        ],
+        setups=[[0, 1], [1, 0]],
+        precedences=[{"before": "mix", "after": "A", "blocks": "end"}],
+        resources=[
+            {"id": "head", "mounted": True, "mounted_on": ["L1"]},
+            {"id": "Ann"},
+            {"id": "Bo"},
+            {"id": "setter", "any_of": ["Ann", "Bo"], "sets_up": ["L1"], "sets_up_above": 1},
+            {"id": "operator", "any_of": ["Ann", "Bo"]},
+            {"id": "packer", "capacity": 4, "reduced": [{"capacity": 3, "period": 8, "during": [[4, 8]]}]},
+        ],
+        cleanings=[{"of": ["L1"], "every": 8, "length": 2}],
+        calendars=[{"period": 24, "open": [[0, 8], [8, 16]]}],
+        time_scale={"unit": "hours", "start": "2027-03-01T06:00"},
+    )
+    rows = [
+        ("mix", "Tank", 0, 0, 0, 2),
+        ("A", "L1", 2, 2, 2, 7),
+        ("B", "L1", 7, 8, 8, 10, {"uses": {"operator": "Ann"}}),
+        ("C", "L1", 10, 12, 12, 16, {"cleaning": True, "setup_uses": {"setter": "Bo"}}),
+    ]
+    return instance, timed(instance, rows)
+
+
+def broken():
+    """An edit by hand, after which C is not at its pin."""
+    instance, result = works()
+    rows = [
+        row.model_copy(update={"start": 11, "end": 15}) if row.job == "C" else row for row in result.schedule
+    ]
+    violations = [vars(own) for own in check(instance, rows).violations]
+    return instance, Result(
+        **dict(result) | {"status": "unknown", "schedule": rows, "violations": violations}
+    )
 
 
 def missed():

@@ -1,44 +1,24 @@
 import html
-import json
-import os
 import re
-import shutil
-import subprocess
 
 import pytest
 
 import changeover
 from changeover.reports.plan import page_data
-from tests.reports.samples import AWKWARD_NAMES, missed, named, no_result, replanned, robot, week
-
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --enable-logging=stderr --window-size=1200,900 --dump-dom"
+from tests.browser import middle_of
+from tests.reports.samples import (
+    AWKWARD_NAMES,
+    broken,
+    dairy,
+    missed,
+    named,
+    no_result,
+    replanned,
+    robot,
+    week,
 )
-# Frames are drawn on demand, so that the visit ends before the page has loaded.
-VISIT = """<script>
-let pending = () => {};
-requestAnimationFrame = (draw) => { pending = draw; return 1; };
-const jobs = () => [...document.querySelectorAll("#chart .job")];
-const widthOfFirst = () => jobs()[0].getBBox().width;
-const send = (Kind, type, job, more) => {
-  const box = job.getBoundingClientRect();
-  job.dispatchEvent(new Kind(type, { bubbles: true, clientX: box.x + 9, clientY: box.y + 5, ...more }));
-};
-const seen = { widths: [widthOfFirst()] };
-const marks = ".closed .pause .setup .held .deadline .overrun .pin .now .frozen .was".split(" ");
-seen.marks = marks.filter((mark) => document.querySelector("#chart " + mark)?.getAttribute("d"));
-seen.details = jobs().map((job) => (send(MouseEvent, "click", job), details.innerText));
-seen.holders = [...document.querySelectorAll("#chart .held")].map(
-  (block) => (send(PointerEvent, "pointermove", block), tooltip.textContent.split("\\n")[0]));
-seen.tips = jobs().map((job) => (send(PointerEvent, "pointermove", job), tooltip.textContent));
-send(WheelEvent, "wheel", jobs()[0], { deltaY: -300 });
-pending(); seen.widths.push(widthOfFirst());
-document.getElementById("zoom-reset").click();
-pending(); seen.widths.push(widthOfFirst());
-document.body.textContent = JSON.stringify(seen);
-</script></body>"""
+
+CHART = 'import("page.js")'
 
 
 def page(instance, result, folder):
@@ -62,12 +42,8 @@ def test_page_has_shares_late_jobs_and_progress_and_loads_nothing(tmp_path):
 
 def test_names_are_text(tmp_path):
     text = page(*named(), tmp_path)
-    assert text.count("</script>") == 2 and "<b>" not in text
+    assert text.count("</script>") == 3 and "<b>" not in text
     assert all(name in words(text) for name in AWKWARD_NAMES)
-
-
-def test_shop_has_moves(tmp_path):
-    assert "loaded move empty move" in words(page(*robot(), tmp_path))
 
 
 def test_page_without_a_schedule_says_why(tmp_path):
@@ -81,46 +57,62 @@ def test_page_lists_changes_and_obstacles(tmp_path):
     assert "NOT FEASIBLE" in shown and "must end by <36>" in shown and "2 hours after its deadline" in shown
 
 
-def visit(instance, result, tmp_path):
-    if CHROMIUM is None:
-        pytest.skip("Chromium is not installed")
-    visited = tmp_path / "visited.html"
-    visited.write_text(page(instance, result, tmp_path).replace("</body>", VISIT), "utf-8")
-    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    command = [
-        CHROMIUM,
-        *FLAGS.split(),
-        *as_root,
-        f"--user-data-dir={tmp_path / 'profile'}",
-        visited.as_uri(),
-    ]
-    run = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
-    assert ":CONSOLE" not in run.stderr
-    return json.loads(html.unescape(re.search("<body>(.*)</body>", run.stdout, re.DOTALL)[1]))
+@pytest.fixture
+def visit(tab, tmp_path):
+    def opened(instance, result):
+        page(instance, result, tmp_path)
+        tab.goto((tmp_path / "plan.html").as_uri())
+        tab.locator("#legend li").first.wait_for()
+        tab.locator("#chart").scroll_into_view_if_needed()
+        return tab
+
+    return opened
 
 
-def test_plant_rules_and_explanations_in_a_browser(tmp_path):
-    seen = visit(*missed(), tmp_path)
-    assert seen["marks"] == [".closed", ".pause", ".setup", ".held", ".overrun", ".pin"]
-    assert seen["holders"] == ["A", "C", "B", "A"]
-    a, b, c = seen["details"]
-    assert "Duration: 18 hours, and 8 hours paused" in a and "Customer: =Acme; Ltd" in a
-    assert "14 hours\tclosed time on L1" in a and "even with the plant to itself" in a
-    assert "Breaks its deadline by 2 hours" in b and "Pinned" in c
+def details(tab, job):
+    tab.mouse.click(*middle_of(tab, CHART, job))
+    text = " ".join(tab.inner_text("#details").split())
+    tab.click("#details button")
+    return text
 
 
-def test_replan_in_a_browser(tmp_path):
-    seen = visit(*replanned(), tmp_path)
-    assert {".now", ".frozen", ".was"} <= set(seen["marks"])
-    assert "Frozen" in seen["details"][0] and "Change: moved from L1" in seen["details"][2]
+def test_plant_rules_and_explanations_in_a_browser(visit):
+    tab = visit(*missed())
+    assert {"closed", "paused", "setup", "broken deadline", "pinned"} <= set(legend(tab))
+    a, b, c = (details(tab, job) for job in "ABC")
+    assert "Duration 18 h, and 8 h paused" in a and "Customer =Acme; Ltd" in a
+    assert "14 hours closed time on L1" in a and "even with the plant to itself" in a
+    assert "Past it by 2 h" in b and "Pinned" in c
 
 
-def test_hover_and_zoom_in_a_browser(tmp_path):
-    seen = visit(*named(), tmp_path)
-    assert sorted(tip.split("\n")[0] for tip in seen["tips"]) == sorted(AWKWARD_NAMES)
-    assert "Late by 15" in seen["tips"][-1]
-    whole, zoomed, reset = seen["widths"]
-    assert zoomed > 1.5 * whole and reset == whole
+def legend(tab):
+    return tab.locator("#legend li").all_inner_texts()
+
+
+def test_replan_shop_and_floor_in_a_browser(visit):
+    tab = visit(*replanned())
+    assert {"now", "frozen zone", "moved from"} <= set(legend(tab))
+    assert "Frozen" in details(tab, "A") and "Change moved from L1" in details(tab, "B")
+    assert {"loaded move", "empty move"} <= set(legend(visit(*robot())))
+    assert "breaks a rule" in legend(visit(*broken()))
+    assert {"cleaning", "blocked", "mounted tool", "fewer on shift"} <= set(legend(visit(*dairy())))
+    assert "Blocks until Mon 01 Mar 13:00, for A" in details(tab, "mix")
+    assert "Cleaning 2 h, from Mon 01 Mar 16:00" in details(tab, "C") and "Set up by Bo" in details(tab, "C")
+
+
+def test_hover_and_zoom_in_a_browser(visit):
+    tab = visit(*named())
+    for name in AWKWARD_NAMES:
+        tab.mouse.move(*middle_of(tab, CHART, name))
+        assert tab.inner_text(".tooltip strong") == name
+    assert "Late by 15" in " ".join(tab.inner_text(".tooltip").split())
+    span = f"{CHART}.then(({{chart}}) => chart.view.span)"
+    whole = tab.evaluate(span)
+    tab.mouse.wheel(0, -300)
+    tab.wait_for_selector(".tooltip", state="hidden")
+    assert tab.evaluate(span) < whole / 1.5
+    tab.click("#zoom-reset")
+    assert tab.evaluate(span) == whole
 
 
 def test_of_a_large_plan_only_late_jobs_are_explained(tmp_path, monkeypatch):

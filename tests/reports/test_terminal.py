@@ -161,7 +161,7 @@ def test_chart_shows_closed_time_marks_and_resources(printed):
 
 def test_changes_and_obstacles_are_listed(printed):
     text = printed(terminal.print_result, *replanned())
-    assert "1 removed, 1 moved" in text and "late jobs + 2 x changed jobs = 3" in text
+    assert "1 removed, 1 moved" in text and "late jobs + the price of changes = 3" in text
     assert "B moved from L1 at Tue 2027-03-02 11:00 to L2 at Mon 2027-03-01 15:00" in text
     text = printed(terminal.print_result, *missed())
     assert "NOT FEASIBLE" in text and "must end by <36>" in text

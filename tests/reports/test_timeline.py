@@ -1,9 +1,10 @@
 from itertools import combinations, pairwise
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 
-from changeover import InputError, check, solve
+from changeover import InputError, Instance, check, replan, solve
 from changeover.reports.plan import palette
 from changeover.reports.plan.timeline import Timeline
 from tests.reports.samples import crowd, named, robot, week, works
@@ -54,7 +55,20 @@ def test_families_named_after_colours_get_them_and_all_differ():
     legend = palette.legend(Timeline(*named(["x", "Yellow", "Blue", "grey", "Gray"])))
     red, _, blue = bytes.fromhex(legend["Blue"][1:])
     assert blue > red and len(set(legend.values())) == 5
-    assert palette.legend(Timeline(*named([f"f{n}" for n in range(30)]))) == {}
+    assert len(set(palette.legend(Timeline(*named([f"f{n}" for n in range(24)]))).values())) == 24
+    assert palette.legend(Timeline(*named([f"f{n}" for n in range(31)]))) == {}
+
+
+@given(st.lists(st.sets(st.sampled_from("abcdefghijklmnopqrstuvwxyz"), min_size=1), min_size=2, max_size=4))
+@settings(max_examples=15)
+def test_family_keeps_its_colour_over_a_chain_of_replans(days):
+    result, seen = None, {}
+    for day, families in enumerate(days):
+        jobs = [{"id": f"{name}{day}", "duration": 1, "family": name} for name in sorted(families)]
+        instance = Instance(machines=2, jobs=jobs)
+        result = replan(instance, result, now=0, method="list") if result else solve(instance, "list")
+        legend = palette.legend(Timeline(instance, result))
+        assert all(seen.setdefault(name, colour) == colour for name, colour in legend.items())
 
 
 @given(plants())

@@ -1,13 +1,15 @@
 """The columns of a plan, which the CSV file, the workbook and a data frame share."""
 
+import json
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
 from changeover.formats.plans.columns import is_plan_heading
 from changeover.formats.tables.cells.grid import key
-from changeover.reports.plan import findings, summary
+from changeover.reports.plan import findings
 from changeover.reports.plan.lanes import Bar
 from changeover.reports.plan.timeline import Timeline
+from changeover.reports.plan.wording import units_text
 
 
 class Column(NamedTuple):
@@ -45,7 +47,11 @@ def of_rules(timeline: Timeline) -> list[Column]:
         Column("deadline", "point", lambda bar: bar.job.deadline),
         Column("overrun", "length", lambda bar: bar.overrun or None),
         Column("pinned", "text", lambda bar: None if bar.job.fixed_start is None else "yes"),
-        Column("needs", "text", lambda bar: needs_text(bar) or None),
+        Column("needs", "text", lambda bar: units_text(bar.job.needs) or None),
+        Column("uses", "text", lambda bar: _members(bar.row.uses)),
+        Column("setup_uses", "text", lambda bar: _members(bar.row.setup_uses)),
+        Column("cleaning", "text", lambda bar: "yes" if bar.row.cleaning else None),
+        Column("blocked_until", "point", lambda bar: bar.blocking and bar.blocking.until),
         Column("frozen", "text", lambda bar: "yes" if bar.job.id in timeline.frozen else None),
         Column("change", "text", lambda bar: changes(bar) or None),
         Column("follows", "text", lambda bar: follows.get(bar.job.id)),
@@ -61,28 +67,39 @@ def flat(timeline: Timeline) -> list[Column]:
     for group in (BASIC, of_rules(timeline)):
         points = [column for column in group if column.kind == "point" and timeline.has_clock]
         columns += [*group, *(Column(f"{name}_clock", "clock", value) for name, _, value in points)]
-    if timeline.is_miss:
-        warning = summary.warning(timeline)
+    if warning := timeline.warning:
         columns.append(Column("status", "text", lambda _: warning))
     return columns
 
 
 def of_orders(timeline: Timeline, own: list[Column]) -> list[Column]:
     """The orders' other columns. One that could be taken for a part of the plan is marked as the order's."""
-    cells, taken, columns = timeline.instance.origin.columns, {key(column.name) for column in own}, []
+    cells, numbers = timeline.instance.origin.columns, timeline.instance.origin.numbers
+    taken, columns = {key(column.name) for column in own}, []
+    # A column of figures with a word among them stays text, so that it has one type.
+    figures = {
+        heading
+        for heading, known in numbers.items()
+        if all(row[heading] in known for row in cells.values() if row.get(heading))
+    }
 
-    def reader(heading: str) -> Callable[[Bar], str | None]:
-        return lambda bar: cells.get(bar.job.id, {}).get(heading) or None
+    def reader(heading: str) -> Callable[[Bar], str | float | None]:
+        def value(bar: Bar) -> str | float | None:
+            text = cells.get(bar.job.id, {}).get(heading, "")
+            return numbers[heading].get(text) if heading in figures else text or None
+
+        return value
 
     for heading in dict.fromkeys(heading for row in cells.values() for heading in row):
         name = heading
         while key(name) in taken or is_plan_heading(name):
             name += " (order data)"
         taken.add(key(name))
-        columns.append(Column(name, "text", reader(heading)))
+        columns.append(Column(name, "number" if heading in figures else "text", reader(heading)))
     return columns
 
 
-def needs_text(bar: Bar) -> str:
-    needs = bar.job.needs.items()
-    return ", ".join(name if amount == 1 else f"{amount} x {name}" for name, amount in needs if amount)
+def _members(uses: dict[str, str]) -> str | None:
+    if any(mark in name for pair in uses.items() for name in pair for mark in ":;{"):
+        return json.dumps(uses, ensure_ascii=False)
+    return "; ".join(map(": ".join, uses.items())) or None

@@ -11,12 +11,13 @@ from changeover.reports.plan.wording import count, length
 
 # In the order of their urgency.
 KINDS = {
-    "late": "became late",
     "added": "added",
+    "late": "became late",
     "removed": "removed",
     "moved": "moved",
     "on_time": "now on time",
     "shifted": "shifted",
+    "done": "done",
 }
 
 
@@ -29,7 +30,13 @@ def obstacles(timeline: Timeline) -> list[Finding]:
     """Why there is no feasible plan."""
     lines = overruns(timeline)
     broken = [Finding(f"The nearest miss breaks {count(len(lines), 'deadline')}", lines)] if lines else []
+    if lines := violations(timeline):
+        broken.append(Finding(f"This plan breaks {count(len(lines), 'rule')}", lines))
     return conflict(timeline) + broken
+
+
+def violations(timeline: Timeline) -> list[str]:
+    return [broken.message for broken in timeline.result.violations]
 
 
 def conflict(timeline: Timeline) -> list[Finding]:
@@ -72,7 +79,8 @@ def change_text(change: Change, scale: TimeScale) -> str:
         place(change.machine, change.start),
     )
     if change.kind == "added" and change.machine is not None:
-        return f"{words} on {new}"
+        late, quote = change.lateness, f"{words} on {new}: it ends at {scale.moment(change.end or 0)}"
+        return quote + ("" if late is None else f", {length(scale, late)} late" if late > 0 else ", on time")
     if change.kind == "removed" and change.old_machine is not None:
         return f"{words} from {old}"
     if change.kind == "moved":
@@ -80,7 +88,7 @@ def change_text(change: Change, scale: TimeScale) -> str:
     if change.kind == "shifted" and change.start is not None and change.old_start is not None:
         shift = change.start - change.old_start
         return f"{words} {length(scale, abs(shift))} {'later' if shift > 0 else 'earlier'}, to {new}"
-    if change.end is None:
+    if change.end is None or change.kind == "done":
         return words
     before = "" if change.old_end in (None, change.end) else f", not {scale.moment(change.old_end or 0)}"
     return f"{words}: it ends at {scale.moment(change.end)}{before}"

@@ -32,4 +32,6 @@ def _values(timeline: Timeline, column: columns.Column) -> list[Any]:
         return [None if time is None else timeline.clock(time) for time in values]
     if column.kind in ("point", "length") and ticks > 1:
         return [None if time is None else time / ticks for time in values]
+    if column.kind == "number" and any(isinstance(value, float) for value in values):
+        return [None if value is None else float(value) for value in values]
     return values

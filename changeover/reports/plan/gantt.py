@@ -22,7 +22,6 @@ from changeover.reports.plan.gantt_clock import add_clock_axis, inches_of
 from changeover.reports.plan.lettering import MOST_LABELS, literal_style, warn_of_missing
 from changeover.reports.plan.timeline import Timeline
 
-_MOST_RESOURCES = 24
 _MOST_REMARKS, _LONGEST_REMARK = 6, 150
 _MOST_JOBS_IN_A_ROW = 55
 _MOST_ROWS = 40
@@ -68,7 +67,7 @@ def render(timeline: Timeline, suffix: str) -> bytes:
 class _Chart:
     def __init__(self, timeline: Timeline) -> None:
         self.timeline, self.ticks = timeline, timeline.scale.ticks
-        self.rows = Rows(timeline, timeline.busiest(_MOST_RESOURCES))
+        self.rows = Rows(timeline)
         self.remarks = self._remarks()
         # Closed time takes room from the jobs, so it counts as more of them.
         opened = max(map(timeline.open_time, timeline.lanes))
@@ -80,7 +79,7 @@ class _Chart:
             *timeline.groups,
             *(bar.job.id for bar in timeline.bars),
         ]
-        names += [*self.rows.of_machine, *(lane.label for lane in self.rows.resources)]
+        names += [*self.rows.of_machine, *(lane.label for lane in timeline.resources)]
         self.literal, self.missing_letters = literal_style(map(wording.visible, names))
 
     def _remarks(self) -> list[str]:
@@ -91,7 +90,7 @@ class _Chart:
             lines.append(f"Changes: {findings.changes_in_brief(timeline)}")
         for heading, found in findings.conflict(timeline):
             lines += [f"{heading}:", *(f"    {line}" for line in wording.first(found, _MOST_REMARKS))]
-        lines += wording.first(findings.overruns(timeline), _MOST_REMARKS)
+        lines += wording.first(findings.overruns(timeline) + findings.violations(timeline), _MOST_REMARKS)
         if timeline.bars and (shown := len(self.rows.resources)) < len(timeline.resources):
             lines.append(
                 f"{shown} of {len(timeline.resources):,} resources are shown: crews first, then the busiest"
@@ -107,7 +106,7 @@ class _Chart:
         if not self.timeline.bars:
             return least, 2.5 + remarks
         width = min(18, max(least, 6 + 0.33 * self.longest / strips))
-        lane = 0.55 if self.rows.height * strips <= 20 else 0.4
+        lane = 0.55 if self.rows.height * strips <= 20 or self.timeline.resources else 0.4
         # Names that are too long to lie in an average bar need the height to stand.
         name = _INCHES_PER_LETTER * max(len(_name(bar.job.id)) for bar in self.timeline.bars)
         if name > 0.5 * width * strips / self.longest:
@@ -139,7 +138,7 @@ class _Chart:
         timeline, lift = self.timeline, 28 if self.timeline.has_clock and self.timeline.bars else 6
         heading = f"{wording.shorten(summary.title(timeline), _LONGEST_NAME)}: {summary.headline(timeline)}"
         heading = textwrap.fill(heading, max(20, int(inches_of(ax) / _INCHES_PER_TITLE_LETTER)))
-        look: dict[str, Any] = {"color": RED, "fontweight": "bold"} if timeline.is_miss else {}
+        look: dict[str, Any] = {"color": RED, "fontweight": "bold"} if timeline.warning else {}
         place: dict[str, Any] = {"y": 1, "pad": lift + 8 + 11.5 * len(self.remarks)} if self.remarks else {}
         ax.set_title(heading, loc="left", fontsize=11, **look, **place, **self.literal)
         if self.remarks:

@@ -12,13 +12,23 @@ from matplotlib.patches import Patch
 from changeover.reports.plan import palette, wording
 from changeover.reports.plan.lanes import Activity, Bar
 from changeover.reports.plan.lettering import FittedLabels, Label
-from changeover.reports.plan.resources import ResourceLane
 from changeover.reports.plan.timeline import Timeline
 
 INK, RED, GREY = "#1f2933", "#d11a2a", "#66707a"
 # Parts of the distance between two machines.
-JOB_HEIGHT, _THIN_HEIGHT, _RESOURCE_HEIGHT, _RESOURCE_GAP = 0.7, 0.12, 0.42, 0.15
+JOB_HEIGHT, _THIN_HEIGHT, _RESOURCE_HEIGHT, _RESOURCE_GAP = 0.7, 0.12, 0.34, 0.15
+_BLOCKED_HEIGHT, _RIBBON_HEIGHT = 0.4, 0.19
+_MOST_RESOURCES, _FEWEST_RESOURCES = 24, 6
 _SETUP: dict[str, Any] = {"facecolor": "white", "edgecolor": GREY, "hatch": "//////", "linewidth": 0}
+_CLEANING: dict[str, Any] = {
+    "facecolor": palette.CLEANING,
+    "edgecolor": "white",
+    "hatch": "xxxx",
+    "linewidth": 0,
+}
+_BLOCKED: dict[str, Any] = {"edgecolor": GREY, "hatch": "....", "linewidth": 0.4}
+_MOUNTED: dict[str, Any] = {"facecolor": palette.MOUNTED, "edgecolor": GREY, "linewidth": 0.4}
+_REDUCED: dict[str, Any] = {"facecolor": "#e4e6ea", "edgecolor": "#a9b0b8", "hatch": "\\" * 5, "linewidth": 0}
 _CLOSED: dict[str, Any] = {"facecolor": "#e4e6ea", "linewidth": 0}
 # With more boxes in a lane, their outlines would hide them.
 _MOST_OUTLINED = 220
@@ -28,7 +38,10 @@ Box = list[tuple[float, float]]
 class Rows:
     """Where the lanes lie: machine k at y = k, and the resources below them."""
 
-    def __init__(self, timeline: Timeline, resources: list[ResourceLane]) -> None:
+    def __init__(self, timeline: Timeline) -> None:
+        # The resources get at most two thirds of the height that the machines have.
+        room = int(len(timeline.lanes) * 2 / 3 / _RESOURCE_HEIGHT)
+        resources = timeline.busiest(min(_MOST_RESOURCES, max(_FEWEST_RESOURCES, room)))
         self.of_machine = {lane.machine: row for row, lane in enumerate(timeline.lanes)}
         self.resources = resources
         self.height = len(timeline.lanes) + (
@@ -45,7 +58,7 @@ class Strip:
     def __init__(self, ax: Axes, timeline: Timeline, rows: Rows, lettering: dict[str, Any]) -> None:
         self.ax, self.timeline, self.rows, self.ticks = ax, timeline, rows, timeline.scale.ticks
         self.left, self.right = (limit * self.ticks for limit in ax.get_xlim())
-        self.bars = [bar for bar in timeline.bars if self.shows(bar.setup_start, bar.end)]
+        self.bars = [bar for bar in timeline.bars if self.shows(bar.setup_start, bar.free_at)]
         self.lettering = lettering
         self.key: dict[str, Artist] = {}
         self._colours = palette.colours(timeline)
@@ -59,6 +72,7 @@ class Strip:
         self._machines([bar for bar in self.bars if bar.machine not in robots])
         if robots:
             self._robots([bar for bar in self.bars if bar.machine in robots])
+        self._mounted_tools()
         self._resources()
         self.ax.add_artist(FittedLabels(self._labels, self.lettering))
 
@@ -105,12 +119,33 @@ class Strip:
 
     def _machines(self, bars: list[Bar]) -> None:
         self._pauses(bars)
-        self.add(
-            "setups", (box for bar in bars if bar.setup for box in self.boxes(bar, bar.changeover)), **_SETUP
-        )
+        for meaning, style in (("setup", _SETUP), ("cleaning", _CLEANING)):
+            shown = [bar for bar in bars if bar.setup and bar.is_cleaning == (meaning == "cleaning")]
+            self.add(
+                f"{meaning}s", (box for bar in shown for box in self.boxes(bar, bar.changeover)), **style
+            )
+            if shown:
+                self.key[meaning] = Patch(**style)
+        if held := [bar for bar in bars if bar.blocking]:
+            row, colours = self.rows.of_machine, [self._colours[bar.group] for bar in held]
+            boxes = (self.box(row[bar.machine], bar.end, bar.free_at, _BLOCKED_HEIGHT) for bar in held)
+            self.add("blocked", boxes, facecolors=colours, **_BLOCKED)
+            self.key["blocked"] = Patch(facecolor="white", **_BLOCKED)
         self._jobs("jobs", bars, pointed=False)
-        if any(bar.setup for bar in bars):
-            self.key["setup"] = Patch(**_SETUP)
+
+    def _mounted_tools(self) -> None:
+        """A ribbon below a machine names the tools that sit in it."""
+        boxes = []
+        for row, lane in enumerate(self.timeline.lanes):
+            for start, end, tools in lane.ribbons:
+                if self.shows(start, end):
+                    boxes.append(
+                        self.box(row + (JOB_HEIGHT + _RIBBON_HEIGHT) / 2, start, end, _RIBBON_HEIGHT)
+                    )
+                    self._label(tools, boxes[-1])
+        if boxes:
+            self.add("mounted", boxes, **_MOUNTED)
+            self.key["mounted tool"] = Patch(**_MOUNTED)
 
     def _robots(self, bars: list[Bar]) -> None:
         for row, lane in enumerate(self.timeline.lanes):
@@ -147,11 +182,15 @@ class Strip:
 
     def _resources(self) -> None:
         """A box bears the name of the machine where the resource is."""
-        links, pieces, full = [], [], 0.8 * _RESOURCE_HEIGHT
+        links, pieces, absent, full = [], [], [], 0.84 * _RESOURCE_HEIGHT
         short = wording.without_shared_words(list(self.rows.of_machine))
         for index, lane in enumerate(self.rows.resources):
             floor = self.rows.of_resource(index) + full / 2
             self.ax.axhline(floor, color="#c9ced4", linewidth=0.5, zorder=0.3)
+            absent += [
+                self.box(floor - full * (low + 1) / 2, start, end, full * (1 - low))
+                for start, end, low, *_ in lane.shortages(self.timeline.horizon)
+            ]
             for start, end, low, high, hold in lane.blocks:
                 if not self.shows(start, end):
                     continue
@@ -159,7 +198,7 @@ class Strip:
                 if hold is None:
                     links.append((self.box(middle, start, end, height), palette.LOAD))
                     continue
-                colour = palette.CREW if hold.is_setup else self._colours[hold.bar.group]
+                colour = palette.OF_HOLDS.get(hold.kind) or self._colours[hold.bar.group]
                 if hold.activity.is_paused:
                     links.append((self.box(middle, start, end, height / 4), colour))
                 for span in hold.activity.pieces:
@@ -167,6 +206,9 @@ class Strip:
                     self._label(short[hold.bar.machine], pieces[-1][0])
         if self.rows.resources:
             self._coloured("resources", links + pieces)
+        if absent:
+            self.add("reduced", absent, zorder=0.4, **_REDUCED)
+            self.key["fewer on shift"] = Patch(**_REDUCED)
 
     def _coloured(self, gid: str, pieces: list[tuple[Box, str]]) -> None:
         colours = [colour for _, colour in pieces]

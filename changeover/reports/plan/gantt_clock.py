@@ -18,13 +18,25 @@ def inches_of(ax: Axes) -> float:
 
 
 def add_clock_axis(ax: Axes, timeline: Timeline) -> None:
-    origin = dates.date2num(timeline.clock(0))
     days = SECONDS_PER_UNIT[timeline.scale.unit or ""] / SECONDS_PER_UNIT["days"]
     left, right = ax.get_xlim()
     if (shown := (right - left) * days) < _LEAST_DAYS:
         return
+    # The clock runs evenly, but for the hour around each change to or from summer time.
+    scale, far = timeline.scale, 10 * timeline.horizon
+    ticks, walls, jumped = [-far], [-far], 0
+    for tick, jump in scale.clock_changes(2 * timeline.horizon):
+        ticks += [tick - abs(jump), tick + abs(jump)]
+        walls += [ticks[-2] + jumped, ticks[-1] + jumped + jump]
+        jumped += jump
+    xs = np.array([*ticks, far]) / scale.ticks
+    numbers = dates.date2num(timeline.clock(0)) + np.array([*walls, far + jumped]) / scale.ticks * days
     clock = ax.secondary_xaxis(
-        "top", functions=(lambda x: origin + np.asarray(x) * days, lambda x: (np.asarray(x) - origin) / days)
+        "top",
+        functions=(
+            lambda x: np.interp(np.asarray(x), xs, numbers),
+            lambda number: np.interp(np.asarray(number), numbers, xs),
+        ),
     )
     clock.tick_params(labelsize=9)
     inches = inches_of(ax)

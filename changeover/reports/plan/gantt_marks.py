@@ -21,7 +21,16 @@ _MOST_LEADERS = 40
 
 
 def draw(strip: Strip) -> None:
-    for part in (_late_jobs, _deadlines, _pins, _frozen_zone, _changes, _critical_path, _bounds):
+    for part in (
+        _late_jobs,
+        _broken_rules,
+        _deadlines,
+        _pins,
+        _frozen_zone,
+        _changes,
+        _critical_path,
+        _bounds,
+    ):
         part(strip)
 
 
@@ -44,6 +53,12 @@ def _late_jobs(strip: Strip) -> None:
         strip.add("late-outlines", boxes, facecolors="none", edgecolors=RED, linewidths=1.1)
     middles = [(bar.machine, bar.work.middle) for bar in late]
     _points(strip, "late", f"late ({len(late):,})", middles, _ABOVE, color=RED, marker="v")
+
+
+def _broken_rules(strip: Strip) -> None:
+    bars = [bar for bar in strip.bars if bar.job.id in strip.timeline.breaking]
+    ends = [(bar.machine, float(bar.end)) for bar in bars]
+    _points(strip, "broken", "breaks a rule", ends, _ABOVE, color=RED, marker="X", markersize=9, mec="white")
 
 
 def _deadlines(strip: Strip) -> None:

@@ -1,14 +1,17 @@
 """A schedule as a lane per machine, with each job's setup and pauses."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
-from typing import Any
+from itertools import islice, pairwise
+from typing import Any, NamedTuple
 
+from changeover.problem.checker import occupation
+from changeover.problem.checker.audit import Blocking, Hold
 from changeover.problem.errors import InputError
 from changeover.problem.hours import Calendars, Hours, Span
 from changeover.problem.instance import Instance, Job
-from changeover.problem.result import Replanning
+from changeover.problem.replanning import Replanning
 from changeover.problem.schedule import Schedule, ScheduledJob
 from changeover.problem.schema import on_machine
 
@@ -61,6 +64,12 @@ class Bar:
     cost: int
     follows: str | None  # the family that the machine was set up for, or the job if it has none
     group: str | None  # what gives the colour: the family, or in a shop the job that a step belongs to
+    row: ScheduledJob
+    needs: dict[str, int]  # the units that the job holds, with a member for each choice
+    crew: dict[str, int]  # the same for its setup
+    mounted: dict[str, int]  # by tool: from when it sits in the machine for this job
+    is_cleaning: bool  # whether its setup is long enough to be one
+    blocking: Blocking | None  # only if it keeps the machine after its own end
 
     @property
     def setup_start(self) -> int:
@@ -73,6 +82,10 @@ class Bar:
     @property
     def end(self) -> int:
         return self.work.end
+
+    @property
+    def free_at(self) -> int:
+        return self.end if self.blocking is None else self.blocking.until
 
     @property
     def lateness(self) -> int | None:
@@ -108,6 +121,36 @@ class Lane:
     def end(self) -> int:
         return max((bar.end for bar in self.bars), default=0)
 
+    @property
+    def blocked(self) -> int:
+        """The open time in which a job that has ended keeps the machine."""
+        return sum(Activity(bar.end, bar.free_at, self.hours).worked for bar in self.bars if bar.blocking)
+
+    @cached_property
+    def mountings(self) -> list[tuple[str, list[Bar]]]:
+        """Each stay of a tool in the machine, with the jobs that it serves."""
+        stays: list[tuple[str, list[Bar]]] = []
+        latest: dict[str, list[Bar]] = {}
+        for bar in self.bars:
+            for tool, since in bar.mounted.items():
+                if tool not in latest or latest[tool][-1].end < since:
+                    latest[tool] = []
+                    stays.append((tool, latest[tool]))
+                latest[tool].append(bar)
+        return stays
+
+    @cached_property
+    def ribbons(self) -> list[tuple[int, int, str]]:
+        """The spans in which the machine holds one set of tools, with their names."""
+        spans: list[tuple[int, int, str]] = []
+        for bar in (bar for bar in self.bars if bar.mounted):
+            edges = sorted({*bar.mounted.values(), bar.end})
+            for start, end in pairwise(edges):
+                tools = ", ".join(sorted(name for name, since in bar.mounted.items() if since <= start))
+                goes_on = spans and spans[-1][1:] == (start, tools)
+                spans.append((spans.pop()[0] if goes_on else start, end, tools))
+        return spans
+
 
 def group_of(instance: Instance, job: Job) -> str | None:
     return (instance.robots and job.id.rpartition(".")[0]) or job.family
@@ -123,17 +166,25 @@ def to_lanes(
     lanes = {
         name: Lane(name, name in instance.robots, calendars.of(name), []) for name in instance.machine_names
     }
-    setup_hours = {
-        name: calendars.of(name, *(crew.id for crew in instance.resources if name in crew.sets_up))
-        for name in lanes
-    }
+    cleanings = {name: instance.cleaning_of(name) for name in lanes}
+    for entry in schedule:
+        if entry.job not in jobs or entry.machine not in lanes:
+            raise InputError(
+                f"the result is not of this instance, which has no job '{entry.job}' on '{entry.machine}'"
+            )
+    is_floor = bool(instance.resources) or instance.format_version > 2
+    holds, blocked = occupation(instance, schedule, replanning) if is_floor else ([], {})
+    held = _by_job(instance, holds)
 
     def next_bar(lane: Lane, entry: ScheduledJob) -> Bar:
         job, previous = jobs[entry.job], lane.bars[-1].job if lane.bars else None
         row = families.get(left_behind.get(job.id, ""), None if previous is None else index[previous.id])
         setup = _entry(instance.setups, instance.initial_setups, lane.machine, row, index[job.id])
         cost = _entry(instance.setup_costs, instance.initial_setup_costs, lane.machine, row, index[job.id])
-        hours = setup_hours[lane.machine]
+        if (cleaning := cleanings[lane.machine]) and entry.cleaning:
+            setup = max(setup, cleaning.length)
+        needs, crew, mounted = held.get(job.id, _NOTHING)
+        hours = calendars.of(lane.machine, *crew, *mounted) if crew or mounted else lane.hours
         if not setup:
             span = entry.start, entry.start
         elif entry.setup_start is not None and (instance.format_version > 1 or replanning is not None):
@@ -142,19 +193,51 @@ def to_lanes(
             # A robot sets off as soon as it is free; a machine is set up just in time.
             begin = (lane.bars[-1].end if lane.bars else 0) if lane.is_robot else entry.start - setup
             span = begin, begin + setup
-        tools = [name for name, amount in job.needs.items() if amount]
-        work = Activity(entry.start, entry.end, calendars.of(lane.machine, *tools) if tools else lane.hours)
-        follows = left_behind.get(job.id) or (None if previous is None else previous.family or previous.id)
-        position, group = len(lane.bars) + 1, group_of(instance, job)
-        return Bar(job, lane.machine, position, Activity(*span, hours), work, setup, cost, follows, group)
+        blocking = blocked.get(job.id)
+        return Bar(
+            job=job,
+            machine=lane.machine,
+            position=len(lane.bars) + 1,
+            changeover=Activity(*span, hours),
+            work=Activity(
+                entry.start, entry.end, calendars.of(lane.machine, *needs) if needs else lane.hours
+            ),
+            setup=setup,
+            cost=cost,
+            follows=left_behind.get(job.id) or (None if previous is None else previous.family or previous.id),
+            group=group_of(instance, job),
+            row=entry,
+            needs=needs,
+            crew=crew,
+            mounted=mounted,
+            is_cleaning=cleaning is not None and setup >= cleaning.length,
+            blocking=blocking if blocking and blocking.until > entry.end else None,
+        )
 
     for entry in schedule:
-        if entry.job not in jobs or entry.machine not in lanes:
-            raise InputError(
-                f"the result is not of this instance, which has no job '{entry.job}' on '{entry.machine}'"
-            )
         lanes[entry.machine].bars.append(next_bar(lanes[entry.machine], entry))
     return list(lanes.values())
+
+
+class _Held(NamedTuple):
+    needs: dict[str, int]
+    crew: dict[str, int]
+    mounted: dict[str, int]
+
+
+_NOTHING = _Held({}, {}, {})
+
+
+def _by_job(instance: Instance, holds: list[Hold]) -> dict[str, _Held]:
+    tools = {own.id for own in instance.resources if own.mounted}
+    by_job: defaultdict[str, _Held] = defaultdict(lambda: _Held({}, {}, {}))
+    for hold in holds:
+        needs, crew, mounted = by_job[hold.job]
+        for name, amount in hold.needs.items():
+            if name in tools:
+                mounted[name] = min(hold.start, mounted.get(name, hold.start))
+            (crew if hold.is_setup and name not in tools else needs)[name] = amount
+    return by_job
 
 
 def _entry(matrices: Any, vectors: Any, machine: str, row: int | None, column: int) -> int:

@@ -1,11 +1,13 @@
-"""The plan as one HTML page that needs no network. page_*.js draw the chart; all else is plain HTML."""
+"""The plan as one HTML page that needs no network. chart/ draws the chart; all else is plain HTML."""
 
 import json
+import re
+from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
 
-from changeover.reports.plan import findings, palette, summary, wording
+from changeover.reports.plan import findings, summary, wording
 from changeover.reports.plan.lanes import Bar, Lane
 from changeover.reports.plan.page_data import MOST_RESOURCES, chart_data
 from changeover.reports.plan.progress_chart import progress_svg
@@ -14,8 +16,7 @@ from changeover.reports.plan.timeline import Timeline
 _MOST_ROWS = 5000
 _MOST_LATE_ROWS = 200
 _MOST_LISTED, _MOST_UNFOLDED = 500, 8
-_SCRIPTS = ("page_chart.js", "page_details.js", "page_controls.js")
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline' data:; img-src data:"
 _CONTROLS = """<div class="controls">
 <button id="zoom-in" aria-label="Zoom in">+</button>
 <button id="zoom-out" aria-label="Zoom out">&minus;</button>
@@ -23,9 +24,8 @@ _CONTROLS = """<div class="controls">
 <input id="find" type="search" placeholder="Find a job" aria-label="Find a job">
 <span>Scroll to zoom, drag to move, point at a job for its details, click it for its waits.</span></div>
 <noscript>The chart needs JavaScript. The tables below do not.</noscript>
-<svg id="chart" tabindex="0" role="img" aria-label="Gantt chart"></svg>
-<div id="tooltip" role="tooltip" hidden></div>"""
-_DETAILS = '<aside id="details" aria-live="polite" hidden></aside>'
+<div id="chart" tabindex="0" role="img" aria-label="Gantt chart"></div>
+<div id="legend"></div><aside id="details" aria-live="polite" hidden></aside>"""
 
 
 class _Markup(str):
@@ -43,20 +43,19 @@ def render(timeline: Timeline, suffix: str) -> bytes:
     ]
     halves = [_machines(timeline), _resources(timeline), _progress(timeline)]
     if timeline.bars:
-        heading = f"<strong>{summary.warning(timeline)}</strong>" if timeline.is_miss else "Schedule"
-        body += [_section(heading, _CONTROLS + _legend(timeline) + _DETAILS), _changes(timeline)]
+        heading = f"<strong>{timeline.warning}</strong>" if timeline.warning else "Schedule"
+        body += [_section(heading, _CONTROLS), _changes(timeline)]
     body.append(f'<div class="halves">{"".join(halves)}</div>')
     if timeline.bars:
         # No "<" is left in the data, so no name can end the script.
         data = json.dumps(chart_data(timeline), separators=(",", ":")).replace("<", "\\u003c")
         body += [_late_jobs(timeline), _plan(timeline)]
-        code = f'(() => {{"use strict";\n{"".join(map(_asset, _SCRIPTS))}}})();'
-        body.append(f'<script id="data" type="application/json">{data}</script><script>{code}</script>')
+        body.append(f'<script id="data" type="application/json">{data}</script>{_scripts()}')
     head = (
         '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}"><link rel="icon" href="data:,">'
         f'<meta name="generator" content="Changeover {_html(timeline.result.version)}">'
-        f"<title>{_html(summary.title(timeline))}</title><style>{_asset('page.css')}</style>"
+        f"<title>{_html(summary.title(timeline))}</title><style>{_asset('page.css')}{_asset('chart/chart.css')}</style>"
     )
     lines = ["<!doctype html>", f'<html lang="en"><head>{head}</head><body>', *body, "</body></html>\n"]
     return "\n".join(lines).encode()
@@ -64,6 +63,19 @@ def render(timeline: Timeline, suffix: str) -> bytes:
 
 def _asset(name: str) -> str:
     return files("changeover.reports.plan").joinpath(name).read_text("utf-8")
+
+
+def _scripts() -> str:
+    """The chart's modules, each under its own name in an import map, since the page is one file."""
+    modules = {}
+    for file in sorted(
+        files("changeover.reports.plan").joinpath("chart").iterdir(), key=lambda own: own.name
+    ):
+        if file.name.endswith(".js"):
+            code = re.sub(r'from "\./', 'from "', file.read_text("utf-8"))
+            modules[file.name] = f"data:text/javascript;base64,{b64encode(code.encode()).decode()}"
+    imports = json.dumps({"imports": modules})
+    return f'<script type="importmap">{imports}</script><script type="module">import "page.js";</script>'
 
 
 def _html(value: object) -> str:
@@ -91,35 +103,6 @@ def _key(entries: Iterable[tuple[str, str]]) -> str:
     return (
         f'<ul class="key">{"".join(f"<li><i {look}></i>{_html(label)}</li>" for look, label in entries)}</ul>'
     )
-
-
-def _legend(timeline: Timeline) -> str:
-    groups, robots = palette.legend(timeline), bool(timeline.instance.robots)
-    bars, past = timeline.bars, timeline.result.replanning
-    marks = (
-        ("setup", "setup", any(lane.setup and not lane.is_robot for lane in timeline.lanes)),
-        ("loaded", "loaded move", robots),
-        ("empty", "empty move", robots),
-        ("late", "late", timeline.late),
-        (
-            "closed",
-            "closed",
-            timeline.has_closed_time,
-        ),
-        ("pause", "paused", any(bar.work.is_paused or bar.changeover.is_paused for bar in bars)),
-        ("deadline", "deadline", any(bar.job.deadline is not None and not bar.overrun for bar in bars)),
-        ("overrun", "broken deadline", any(bar.overrun for bar in bars)),
-        ("pin", "pinned", any(bar.job.fixed_start is not None for bar in bars)),
-        ("now", "now", past is not None),
-        ("frozen", "frozen zone", past is not None and past.frozen_until > past.now),
-        ("added", "added", any(change.kind == "added" for change in timeline.result.changes)),
-        ("was", "moved from", timeline.moves),
-        ("critical", "critical path", timeline.critical_path),
-        ("bound", "lower bound", timeline.bound is not None),
-        ("tails", "makespan, with tails", timeline.makespan > timeline.end),
-    )
-    swatches = [(f'class="job" style="background:{colour}"', name) for name, colour in groups.items()]
-    return _key(swatches + [(f'class="{kind}"', label) for kind, label, occurs in marks if occurs])
 
 
 def _machines(timeline: Timeline) -> str:
@@ -174,7 +157,7 @@ def _obstacle(finding: findings.Finding) -> str:
 
 
 def _changes(timeline: Timeline) -> str:
-    changes, parts = findings.changes(timeline), []
+    changes, parts = sorted(timeline.result.changes, key=lambda own: own.start or 0), []
     for kind, words in findings.KINDS.items():
         if lines := [
             f"{own.job} {findings.change_text(own, timeline.scale)}" for own in changes if own.kind == kind

@@ -1,26 +1,32 @@
 """Who holds each crew and tool, and when."""
 
+from bisect import bisect_right
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
-from typing import NamedTuple
+from itertools import accumulate, pairwise
+from typing import Literal, NamedTuple
 
-from changeover.problem.hours import Calendars, Hours
+from changeover.problem.hours import NEVER, Calendars, Hours
 from changeover.problem.instance import Instance, Resource
-from changeover.reports.plan.lanes import Activity, Bar
+from changeover.reports.plan.lanes import Activity, Bar, Lane
 
 _MOST_UNITS_DRAWN = 4
+_MOST_REDUCED_SPANS = 4000
+_ALWAYS = Hours([(0, NEVER)])
 
 
 class Hold(NamedTuple):
-    bar: Bar
+    """A resource at one setup, at one job, or mounted in a machine for a run of jobs."""
+
+    kind: Literal["setup", "work", "mounted"]
+    bars: list[Bar]
     activity: Activity
     amount: int
 
     @property
-    def is_setup(self) -> bool:
-        return self.activity is self.bar.changeover
+    def bar(self) -> Bar:
+        return self.bars[0]
 
 
 class Block(NamedTuple):
@@ -44,19 +50,44 @@ class ResourceLane:
         name, capacity = self.resource.id, self.resource.capacity
         return name if capacity == 1 else f"{name} ({capacity:,})"
 
+    @property
+    def is_crew(self) -> bool:
+        return bool(self.resource.sets_up) or any(hold.kind == "setup" for hold in self.holds)
+
     def utilisation(self, until: int) -> float:
-        """The part of its open time, over all its units, in which it is held."""
+        """The part of its open time, over all the units that are there, in which it is held."""
         worked = self.hours.worked_before
         held = sum(
             hold.amount * (worked(hold.activity.end) - worked(hold.activity.start)) for hold in self.holds
         )
-        return held / (self.resource.capacity * worked(until) or 1)
+        absent = sum(units * (worked(end) - worked(start)) for start, end, units in self._absent(until))
+        return held / (self.resource.capacity * worked(until) - absent or 1)
+
+    def shortages(self, until: int) -> list[Block]:
+        """The top of the lane, where and as far as the capacity is reduced."""
+        full = self.resource.capacity
+        return [Block(start, end, 1 - units / full, 1, None) for start, end, units in self._absent(until)]
+
+    def _absent(self, until: int) -> list[tuple[int, int, int]]:
+        """Spans and the units that they lack; none if they are too many to draw."""
+        cuts, full = [], self.resource.capacity
+        for cut in (own for own in self.resource.reduced if own.capacity < full):
+            shifts = range(0, until, cut.period) if cut.period else range(1)
+            if len(shifts) * len(cut.during) > _MOST_REDUCED_SPANS:
+                return []
+            cuts += [(a + shift, b + shift, full - cut.capacity) for shift in shifts for a, b in cut.during]
+        edges = sorted({min(time, until) for start, end, _ in cuts for time in (start, end)})
+        lacking = [0] * len(edges)
+        for start, end, units in cuts:
+            for index in range(bisect_right(edges, start) - 1, bisect_right(edges, end) - 1):
+                lacking[index] = max(lacking[index], units)
+        return [(*span, units) for span, units in zip(pairwise(edges), lacking, strict=False) if units]
 
     @cached_property
     def blocks(self) -> list[Block]:
-        """A row per unit with its holders, or the total in use where there are too many units for that."""
+        """A row per unit with its holders, or the total in use where the units are many or come and go."""
         units = self.resource.capacity
-        if units > _MOST_UNITS_DRAWN:
+        if units > _MOST_UNITS_DRAWN or (units > 1 and self.resource.reduced):
             return self._load()
         free_from, blocks = [0] * units, []
         for hold in self.holds:
@@ -81,18 +112,21 @@ class ResourceLane:
         ]
 
 
-def to_resource_lanes(instance: Instance, bars: list[Bar], calendars: Calendars) -> list[ResourceLane]:
-    lanes = {own.id: ResourceLane(own, calendars.of(own.id), []) for own in instance.resources}
-    crews = {
-        name: [crew.id for crew in instance.resources if name in crew.sets_up]
-        for name in instance.machine_names
+def to_resource_lanes(instance: Instance, machines: list[Lane], calendars: Calendars) -> list[ResourceLane]:
+    """A choice has no lane, since its members have theirs."""
+    lanes = {
+        own.id: ResourceLane(own, calendars.of(own.id), []) for own in instance.resources if not own.any_of
     }
-    for bar in bars:
-        uses = [(crew, bar.changeover, 1) for crew in crews[bar.machine]]
-        uses += [(tool, bar.work, amount) for tool, amount in bar.job.needs.items()]
-        for name, activity, amount in uses:
-            if amount and activity.start < activity.end:
-                lanes[name].holds.append(Hold(bar, activity, amount))
+    for machine in machines if lanes else ():
+        for bar in machine.bars:
+            for name, amount in bar.crew.items():
+                lanes[name].holds.append(Hold("setup", [bar], bar.changeover, amount))
+            for name, amount in bar.needs.items():
+                if name not in bar.mounted:
+                    lanes[name].holds.append(Hold("work", [bar], bar.work, amount))
+        for name, bars in machine.mountings:
+            stay = Activity(bars[0].mounted[name], bars[-1].end, _ALWAYS)
+            lanes[name].holds.append(Hold("mounted", bars, stay, 1))
     for lane in lanes.values():
         lane.holds.sort(key=lambda hold: hold.activity.start)
     return list(lanes.values())

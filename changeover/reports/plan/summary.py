@@ -20,6 +20,8 @@ def title(timeline: Timeline) -> str:
 def status(timeline: Timeline) -> str:
     """Where only some levels are proved, it says which."""
     standings = timeline.standings
+    if timeline.result.violations:
+        return "not feasible"
     if timeline.result.status != "feasible" or not any(own.is_proved for own in standings):
         return _STATUS[timeline.result.status]
     states = (
@@ -30,19 +32,12 @@ def status(timeline: Timeline) -> str:
 
 
 def headline(timeline: Timeline) -> str:
-    if timeline.is_miss:
-        return warning(timeline)
+    if timeline.warning:
+        return timeline.warning
     return (
         "; then ".join(levels(timeline))
         or ", ".join([status(timeline), *map(" ".join, _bound(timeline))]).lower()
     )
-
-
-def warning(timeline: Timeline) -> str:
-    """What stands on every output that shows a nearest miss."""
-    miss = timeline.result.nearest_miss
-    broken = count(0 if miss is None else len(miss.overruns), "deadline")
-    return f"NOT FEASIBLE: this nearest miss breaks {broken}"
 
 
 def no_schedule(timeline: Timeline) -> str:
@@ -55,7 +50,7 @@ def no_schedule(timeline: Timeline) -> str:
 def facts(timeline: Timeline) -> Facts:
     """The summary, as labels and values."""
     result, instance = timeline.result, timeline.instance
-    robots, resources = len(instance.robots), len(instance.resources)
+    robots, resources = len(instance.robots), len(timeline.resources)
     size = [
         count(len(instance.jobs), "step" if robots else "job"),
         count(len(timeline.lanes) - robots, "machine"),
@@ -64,8 +59,8 @@ def facts(timeline: Timeline) -> Facts:
     rows = [("Instance", ", ".join(size)), ("Status", status(timeline))]
     if result.unused:
         rows.append(("Unused", ", ".join(result.unused)))
-    if timeline.is_miss:
-        rows.append(("Plan", warning(timeline)))
+    if timeline.warning:
+        rows.append(("Plan", timeline.warning))
     rows += [
         (f"Level {rank}" if rank > 1 else "Objective", text) for rank, text in enumerate(levels(timeline), 1)
     ]
@@ -91,9 +86,10 @@ def levels(timeline: Timeline) -> list[str]:
     for own in timeline.standings:
         name = values.name_of(own.level)
         if not texts and past is not None and past.stability:
-            name += f" + {values.scale_of(own.level, scale).text(past.stability)} x changed jobs"
+            name += " + the price of changes"
         value = values.text_of(own.level, own.value, scale)
-        texts.append(f"{name}{' =' if ' + ' in name else ''} {value}, {own.state(scale)}")
+        state = "" if timeline.warning else f", {own.state(scale)}"
+        texts.append(f"{name}{' =' if ' + ' in name else ''} {value}{state}")
     return texts
 
 
@@ -114,6 +110,10 @@ def _of_the_plan(timeline: Timeline) -> Facts:
     totals = {field for term in stated for field in term.needs}
     if (setup := sum(lane.setup for lane in timeline.lanes)) and "setups" not in totals:
         rows.append(("Empty moves" if instance.robots else "Setups", length(scale, setup)))
+    if cleanings := sum(bar.is_cleaning for bar in timeline.bars):
+        rows.append(("Cleanings", f"{cleanings:,}"))
+    if blocked := sum(lane.blocked for lane in timeline.lanes):
+        rows.append(("Blocked", length(scale, blocked)))
     if (cost := sum(bar.cost for bar in timeline.bars)) and "setup_costs" not in totals:
         rows.append(("Setup costs", str(cost)))
     # Where the objective ignores due dates, the solve's note has counted the late jobs.
@@ -125,7 +125,7 @@ def _of_the_plan(timeline: Timeline) -> Facts:
 
 def _of_the_replan(timeline: Timeline) -> Facts:
     if (past := timeline.result.replanning) is None:
-        return []
+        return [("Changes", findings.changes_in_brief(timeline))] if timeline.result.changes else []
     until = f" until {timeline.moment(past.frozen_until)}" if past.frozen_until > past.now else ""
     rows = [("Replanned", f"at {timeline.moment(past.now)}, {count(len(past.frozen), 'job')} frozen{until}")]
     return [*rows, ("Changes", findings.changes_in_brief(timeline))] if timeline.result.schedule else rows

@@ -50,10 +50,13 @@ def print_result(instance: Instance, result: Result) -> None:
         console.print(Text(), *chart.lines(min(console.width, _WIDEST_CHART)), sep="\n")
     for heading, lines in findings.obstacles(timeline):
         _print_list(console, heading, wording.first(lines, _MOST_OBSTACLES))
+    changes = findings.changes(timeline)
     if lines := [
-        f"{own.job} {findings.change_text(own, timeline.scale)}" for own in findings.changes(timeline)
+        f"{own.job} {findings.change_text(own, timeline.scale)}" for own in changes if own.kind != "done"
     ]:
         _print_list(console, "Changes", wording.first(lines, _MOST_CHANGES))
+    if done := [own.job for own in changes if own.kind == "done"]:
+        _print_list(console, "Done", [", ".join(wording.first(done, _MOST_CHANGES))])
 
 
 def _print_list(console: "Console", heading: str, lines: list[str]) -> None:

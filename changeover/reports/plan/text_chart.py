@@ -1,16 +1,16 @@
 """The machines as lines of characters."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
 from changeover.problem.hours import Hours
 from changeover.reports.plan import palette, wording
-from changeover.reports.plan.lanes import Bar, Lane
+from changeover.reports.plan.lanes import Activity, Bar, Lane
 from changeover.reports.plan.resources import ResourceLane
 from changeover.reports.plan.timeline import Timeline
 
@@ -27,12 +27,15 @@ class Glyphs(NamedTuple):
     loaded: str = ">"
     empty: str = "~"
     overrun: str = "X"
+    cleaning: str = "%"
+    blocked: str = "_"
 
 
 BLOCKS, ASCII = Glyphs("█▓", "░", "·"), Glyphs("#=", "/", ".")
 
-# What fills a character: idling, closed time, or a bar and whether it is the bar's setup.
-_Content = tuple[Bar, bool] | Literal["idle", "closed"]
+# What fills a character: idling, closed time, or a bar and which part of it.
+_Part = Literal["work", "setup", "blocked"]
+_Content = tuple[Bar, _Part] | Literal["idle", "closed"]
 _MARKS = {"deadline": "^", "pinned": "*", "moved from": "<", "frozen zone": "-", "now": "|"}
 
 
@@ -110,8 +113,10 @@ class TextChart:
             size = len(list(run))
             if isinstance(content, str):
                 strip.append((self.glyphs.idle if content == "idle" else " ") * size, "dim")
-            elif content[1]:
-                strip.append((self.glyphs.empty if lane.is_robot else self.glyphs.setup) * size)
+            elif content[1] != "work":
+                setup = self.glyphs.cleaning if content[0].is_cleaning else self.glyphs.setup
+                setup = self.glyphs.empty if lane.is_robot else setup
+                strip.append((setup if content[1] == "setup" else self.glyphs.blocked) * size)
                 shade = 0
             else:
                 strip.append(self._job(content[0], size, shade, lane.is_robot))
@@ -138,7 +143,7 @@ class TextChart:
         for hold in lane.holds:
             for index, time in grid.shares(hold.activity.start, hold.activity.end, hold.activity.hours):
                 if time:
-                    cells[index] = glyphs.setup if hold.is_setup else glyphs.job[0]
+                    cells[index] = glyphs.setup if hold.kind == "setup" else glyphs.job[0]
         return "".join(cells)
 
     def _column(self, time: int, span: int) -> int:
@@ -172,6 +177,8 @@ class TextChart:
         entries = {
             f"{glyphs.job} job": any(lane.bars and not lane.is_robot for lane in lanes),
             f"{glyphs.setup} setup": any(lane.setup and not lane.is_robot for lane in lanes),
+            f"{glyphs.cleaning} cleaning": any(bar.is_cleaning for bar in self.timeline.bars),
+            f"{glyphs.blocked} blocked": any(bar.blocking for bar in self.timeline.bars),
             f"{glyphs.loaded} loaded move  {glyphs.empty} empty move": any(lane.is_robot for lane in lanes),
             f"{glyphs.late} late": bool(self.timeline.late),
             f"{glyphs.overrun} past its deadline": any(bar.overrun for bar in self.timeline.bars),
@@ -221,19 +228,21 @@ class _Grid(NamedTuple):
 
 
 def _contents(lane: Lane, span: int, end: int) -> list[_Content]:
-    """Each character shows whichever of work, setups and idling takes most of its open time."""
+    """Each character shows whichever of work, setups, blocking and idling takes most of its open time."""
     grid = _Grid(span, end)
-    cells: list[Counter[tuple[Bar, bool]]] = [Counter() for _ in range(span)]
+    cells: list[dict[_Part, Counter[Bar]]] = [defaultdict(Counter) for _ in range(span)]
     for bar in lane.bars:
-        for is_setup, activity in ((True, bar.changeover), (False, bar.work)):
+        parts: dict[_Part, Activity] = {"work": bar.work, "setup": bar.changeover}
+        parts["blocked"] = Activity(bar.end, bar.free_at, lane.hours)
+        for part, activity in parts.items():
             for index, time in grid.shares(activity.start, activity.end, activity.hours):
-                cells[index][bar, is_setup] = time
+                cells[index][part][bar] = time
     contents: list[_Content] = []
     for cell, opened in zip(cells, grid.open_times(lane.hours), strict=True):
-        setup = sum(time for (_, is_setup), time in cell.items() if is_setup)
-        work = cell.total() - setup
-        if not opened or opened - cell.total() > max(work, setup):
+        totals = {part: cell[part].total() for part in get_args(_Part)}
+        most = max(totals, key=totals.__getitem__)
+        if not opened or opened - sum(totals.values()) > totals[most]:
             contents.append("idle" if opened else "closed")
         else:
-            contents.append(next(own for own, _ in cell.most_common() if own[1] == (setup > work)))
+            contents.append((cell[most].most_common(1)[0][0], most))
     return contents

@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import islice, pairwise
 
 from changeover.problem.checker import check
+from changeover.problem.conversion import aligned
 from changeover.problem.hours import Calendars, Hours, Span
 from changeover.problem.instance import Instance
 from changeover.problem.objectives import TERMS, levels_of
@@ -14,6 +15,7 @@ from changeover.problem.schedule import Schedule
 from changeover.reports.plan.lanes import Bar, Lane, group_of, to_lanes
 from changeover.reports.plan.resources import ResourceLane, to_resource_lanes
 from changeover.reports.plan.values import standings
+from changeover.reports.plan.wording import count
 
 # Ten years of daily shifts. More closed spans than these would only tint a lane.
 _MOST_CLOSED_SPANS = 4000
@@ -22,17 +24,18 @@ _MOST_CLOSED_SPANS = 4000
 class Timeline:
     """The lanes of a result or of its nearest miss, with its critical path and clock. Times are in ticks."""
 
-    def __init__(self, instance: Instance, result: Result) -> None:
+    def __init__(self, instance: Instance, result: Result, margin: int = 0) -> None:
+        """`margin` is the time after the plan that a chart is to show too."""
+        instance, result = aligned(instance, result)
         past = result.replanning
-        # A replan may have cut the ticks finer, to hold the times of the earlier plan.
-        if past is not None and result.time_scale.ticks != instance.time_scale.ticks:
-            instance = result._instance or instance
         self.instance, self.result, self.scale = instance, result, instance.time_scale
         self.is_miss = result.schedule is None and result.nearest_miss is not None
+        self.breaking = {job for broken in result.violations for job in broken.jobs[-1:]}
+        self._margin = margin
         calendars = Calendars(instance)
         self.lanes = to_lanes(instance, self._schedule(), calendars, past)
         self.bars = [bar for lane in self.lanes for bar in lane.bars]
-        self.resources = to_resource_lanes(instance, self.bars, calendars)
+        self.resources = to_resource_lanes(instance, self.lanes, calendars)
         self.late = [bar for bar in self.bars if bar.is_late]
         self.end = max(lane.end for lane in self.lanes)
         self.makespan = max((bar.end + bar.job.tail for bar in self.bars), default=0)
@@ -63,10 +66,18 @@ class Timeline:
         return schedule
 
     @property
+    def warning(self) -> str | None:
+        """What stands on every output of a plan that breaks a rule."""
+        if self.is_miss and (miss := self.result.nearest_miss):
+            return f"NOT FEASIBLE: this nearest miss breaks {count(len(miss.overruns), 'deadline')}"
+        broken = len(self.result.violations)
+        return f"NOT FEASIBLE: this plan breaks {count(broken, 'rule')}" if broken else None
+
+    @cached_property
     def horizon(self) -> int:
         """The end of what a chart shows."""
         past = self.result.replanning
-        return max(
+        return self._margin + max(
             self.makespan, 0 if past is None else past.now, *(old.old_end or 0 for old in self.moves), 1
         )
 
@@ -100,9 +111,7 @@ class Timeline:
 
     def busiest(self, most: int) -> list[ResourceLane]:
         """The resources to show, in the instance's order: crews before tools, and the busiest of each."""
-        ranked = sorted(
-            self.resources, key=lambda own: (not own.resource.sets_up, -own.utilisation(self.end))
-        )
+        ranked = sorted(self.resources, key=lambda own: (not own.is_crew, -own.utilisation(self.end)))
         names = {lane.resource.id for lane in ranked[:most]}
         return [lane for lane in self.resources if lane.resource.id in names]
 

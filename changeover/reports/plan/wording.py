@@ -36,6 +36,12 @@ def length(scale: TimeScale, ticks: int) -> str:
     return f"{scale.text(ticks)} {unit.removesuffix('s') if ticks == scale.ticks else unit}".rstrip()
 
 
+def units_text(needs: dict[str, int]) -> str:
+    return ", ".join(
+        name if amount == 1 else f"{amount} x {name}" for name, amount in needs.items() if amount
+    )
+
+
 def first(lines: list[str], most: int) -> list[str]:
     return lines if len(lines) <= most + 1 else [*lines[:most], f"... and {len(lines) - most:,} more"]
 
