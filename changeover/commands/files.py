@@ -8,7 +8,6 @@ import typer
 
 from changeover.commands.options import AsJson, Output, Source, reads_instance
 
-_PLANT = "Like a plant"
 _MODEL_SUFFIXES = (".lp", ".mps")
 
 

@@ -83,6 +83,12 @@ class Source:
     combine_setups: Annotated[
         str | None, _reading("HOW", "max or sum: how the changeovers of several attributes add up.")
     ] = None
+    format: Annotated[str | None, _reading("NAME", "A benchmark format, where the content fits several.")] = (
+        None
+    )
+    instance: Annotated[
+        str | None, _reading("N", "Which of a file's several instances: its number from 1, or its name.")
+    ] = None
     mapping: Annotated[Path | None, _reading("FILE", "Take the reading options from this TOML file.")] = None
     save_mapping: Annotated[Path | None, _reading("FILE", "Keep the reading options in this TOML file.")] = (
         None

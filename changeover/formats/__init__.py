@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from datetime import date
+from dataclasses import replace
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from changeover.formats.tables.cells.grid import Sheet
 from changeover.formats.tables.sources import delimited, frames, workbook
 from changeover.formats.tables.sources.sheets import read_folder
 from changeover.formats.text import glimpse, is_binary
+from changeover.problem.conversion import counted_from
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
 from changeover.problem.objectives import Stated
@@ -54,6 +56,9 @@ def read(
     mapping: str | Path | None = None,
     save_mapping: str | Path | None = None,
     keep_families: Sequence[str] | None = None,
+    time_zero: datetime | None = None,
+    format: str | None = None,
+    instance: int | str | None = None,
 ) -> Instance:
     """Read instance JSON, a shop, a benchmark file, or tables.
 
@@ -72,6 +77,10 @@ def read(
     `combine_setups` (max or sum) joins the changeovers of several attributes. `keep_families` is for
     replanning: these and the finished orders' families stay in the changeovers. How tables were
     understood is logged to `changeover` at INFO.
+
+    `format` names a benchmark format where the content fits several, and `instance` one of a file's
+    several instances, by its number from 1 or its name. `time_zero` is for replanning: where it lies
+    before the data's own start, the instance counts from it.
 
     `save_mapping` keeps the options in a TOML file, and `mapping` takes from one those not given.
 
@@ -95,14 +104,22 @@ def read(
     }
     if mapping is not None:
         given = mappings.merged(Path(mapping), given)
-    options = _options(given, keep_families)
-    is_path = isinstance(path, str | os.PathLike)
-    instance = (
-        _read_path(Path(path), options) if is_path else _read_tables(frames.as_sheets(path), None, options)
+    options = replace(
+        _options(given, keep_families),
+        time_zero=time_zero,
+        format=format,
+        instance=None if instance is None else str(instance),
     )
+    is_path = isinstance(path, str | os.PathLike)
+    if is_path:
+        found = _read_path(Path(path), options)
+    elif (text := documents.model_text(path)) is not None:
+        found = documents.read(text, Path("model"), options)
+    else:
+        found = _read_tables(frames.as_sheets(path), None, options)
     if save_mapping is not None:
         mappings.save(options, Path(save_mapping), [Path(path)] if is_path else [])
-    return instance
+    return counted_from(found, time_zero)
 
 
 def _options(given: dict[str, Any], keep_families: Sequence[str] | None) -> Options:
@@ -131,7 +148,7 @@ def _read_path(path: Path, options: Options) -> Instance:
     if workbook.recognises(content):
         return _read_tables(workbook.parse(content, str(path)), path.stem, options)
     text = documents.text_of(content, str(path), options.encoding)
-    if documents.recognises(text):
+    if options.format or documents.recognises(text):
         return documents.read(text, path, options)
     return _read_tables([delimited.parse(text, str(path))], path.stem, options)
 
@@ -139,6 +156,9 @@ def _read_path(path: Path, options: Options) -> Instance:
 def _read_tables(sheets: list[Sheet], name: str | None, options: Options) -> Instance:
     from changeover.formats.tables import reader
 
+    if options.format or options.instance:
+        option = "--format" if options.format else "--instance"
+        raise InputError(f"{sheets[0].source}: {option} is for benchmark files, and these are tables")
     return reader.read(sheets, name, options)
 
 

@@ -39,6 +39,9 @@ class Options:
     sheets: dict[str, str] = field(default_factory=dict)
     statuses: dict[str, str] = field(default_factory=dict)
     keep_families: tuple[str, ...] | None = None
+    time_zero: datetime | None = None
+    format: str | None = None
+    instance: str | None = None
 
     def __post_init__(self) -> None:
         if self.objective is not None:

@@ -1,7 +1,10 @@
 """What an export says besides the scheduling problem. It travels with the instance and is no part of it."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from changeover.problem.schema import Precedence
 
 
 class Finished(NamedTuple):
@@ -63,6 +66,8 @@ class Origin:
     quantities: dict[str, int | float] = field(default_factory=dict)
     finished: dict[str, Finished] = field(default_factory=dict)
     reported: dict[str, Reported] = field(default_factory=dict)
+    # The precedences from a job that is done to an open one, whose waits may still hold.
+    links: tuple["Precedence", ...] = ()
     # The data's own start in ticks, where it was read against an earlier time zero.
     start: int = 0
     shifts: tuple[Shift, ...] = ()

@@ -98,7 +98,11 @@ class _Tables:
     def __init__(self, instance: Instance) -> None:
         self._instance, self._scale = instance, instance.time_scale
         self._ids = _spellings(job.id for job in instance.jobs)
-        self._machines = _spellings(instance.machine_names)
+        # Alone in a row, a name in brackets would pass for a unit.
+        self._machines = {
+            name: quoted(name) if name.startswith("[") else text
+            for name, text in _spellings(instance.machine_names).items()
+        }
         used = {job.family for job in instance.jobs if job.family is not None}
         self._families = _spellings([*(instance.families or []), *used])
         self._lists_families = instance.families not in (None, sorted(used, key=natural))
