@@ -18,11 +18,10 @@ from changeover.models.search.classic.exchange.walker import Exchanger, new_sett
 from changeover.models.search.classic.rebuilder import Rebuilder
 from changeover.models.search.classic.state import sequences_of, to_problem
 from changeover.models.search.classic.tactics import choose_tactics
-from changeover.models.search.classic.walker import Walker
-from changeover.models.search.effort import Effort
 from changeover.problem.objectives import CLASSIC_OBJECTIVES as OBJECTIVES
+from changeover.runtime.driver import Effort
 from changeover.runtime.run import Options, Run
-from tests.support import assert_claims_hold, brute_force, instances, needs_shared, optimum, small_cases
+from tests.support import assert_claims_hold, brute_force, instances, optimum, small_cases
 
 SUMS_OF_ENDS = ("weighted_tardiness", "weighted_completion")
 
@@ -33,7 +32,6 @@ def test_claims_hold(instance):
     assert_claims_hold(solve(instance, "search", iterations=300, threads=1), optimum(instance))
 
 
-@needs_shared
 def test_it_finds_nearly_all_small_optima_and_claims_nothing_false():
     missed = 0
     for instance, best in small_cases():
@@ -60,7 +58,7 @@ def test_the_times_of_ruin_and_recreate_are_the_timing_functions(instance):
     current = walker.walk.current
     assert current.start.tolist() == time_sequences(run.arrays, sequences_of(current)).start
     best = time_sequences(run.arrays, walker.best)
-    assert walker.value == (0, best.objective, best.makespan)
+    assert walker.value == (0, 0, best.objective, best.makespan)
 
 
 @pytest.mark.parametrize("large", [False, True])
@@ -72,14 +70,14 @@ def test_the_times_of_exchanges_are_the_timing_functions(large, data):
     assume(exchange.suits(run))
     walker = Exchanger(run, new_setting(run, to_problem(run.arrays)), np.random.SeedSequence(0))
     walker.load(run.best.sequences)
-    board = walker.board
+    state = walker.state
     for temperature in (1e15, 30.0, 0.0):
         walker._anneal(temperature, 50)
         timing = time_sequences(run.arrays, walker.sequences())
-        assert (board.jobs["end"].tolist(), board.totals["cost"].item()) == (timing.end, timing.objective)
+        assert (state.jobs["end"].tolist(), state.totals["cost"].item()) == (timing.end, timing.objective)
     walker.remember()
-    walker.advance(Effort(2500, True, lambda: False), lambda: 0.0)
-    assert walker.value[1] == time_sequences(run.arrays, walker.best).objective <= run.best.objective
+    walker.advance(Effort(2500, True, lambda: False))
+    assert walker.objective == time_sequences(run.arrays, walker.best).objective <= run.best.objective
 
 
 def test_exchanges_leave_a_cycle_without_length_to_the_other_search():
@@ -95,51 +93,6 @@ def test_exchanges_leave_a_cycle_without_length_to_the_other_search():
 def test_a_beam_that_sees_a_block_of_the_open_jobs_still_places_all():
     instance = changeover.generate(4500, 6, families=30, precedences=100, seed=2)
     assert solve(instance, "search", iterations=460, threads=1).objective < started(instance).best.objective
-
-
-class Idler(Walker):
-    """It only lets a clock run, and notes when its stages end."""
-
-    def __init__(self, monkeypatch, limit):
-        self.now, self.ends = 0.0, []
-        monkeypatch.setattr(time, "perf_counter", lambda: self.now)
-        run = Run(Instance(machines=1, jobs=[{"id": "a", "duration": 1}]), Options(time_limit=limit))
-        super().__init__(run, np.random.SeedSequence(0))
-
-    def spell(self, seconds):
-        self.advance(Effort(seconds, False, lambda: False), lambda: self.run.remaining)
-        return self.ends
-
-    def _stage(self, length):
-        for _ in self._shares(length):
-            self.now += 1 / 256
-            yield
-        self.ends.append(self.now)
-        self.now += 1 / 1024
-
-    def _kernel_value(self):
-        return self.value
-
-    load = _kernel_best = None
-
-
-@pytest.mark.parametrize("limit", [1, 10, 17, 100])
-def test_stages_grow_and_the_last_ends_with_the_run(monkeypatch, limit):
-    ends = [end for end in Idler(monkeypatch, limit).spell(limit + 0.01) if end < limit + 0.005]
-    assert ends[0] < 0.06
-    assert ends[-1] == pytest.approx(limit, abs=0.005)
-    assert all(later < 7.1 * end for end, later in pairwise(ends))
-    assert limit < 60 or any(9.5 < end < 10 for end in ends)
-
-
-def test_a_stage_goes_on_across_spells_and_hurries_after_a_pause(monkeypatch):
-    whole = Idler(monkeypatch, 10).spell(9)
-    walker = Idler(monkeypatch, 10)
-    for _ in range(18):
-        walker.spell(0.5)
-    assert walker.ends == whole
-    walker.now += 0.5
-    assert walker.spell(0.51)[len(whole)] == pytest.approx(10, abs=0.005)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

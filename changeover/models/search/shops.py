@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from changeover.core.arrays import FORBIDDEN, MAKESPAN, Arrays
+from changeover.core.arrays import FORBIDDEN, Arrays
 from changeover.runtime.run import Run
 
 # From this `setup_share` on, setups shape a schedule as much as routings do.
@@ -13,9 +13,9 @@ _FEWEST_JOBS_A_CHAIN = 3
 
 
 def is_shop(run: Run) -> bool:
-    """Whether the makespan is asked for, precedences form chains, and every transition is allowed."""
+    """Whether precedences form chains, and every transition is allowed."""
     arrays, count = run.arrays, len(run.arrays.release)
-    if not run.is_classic or arrays.objective != MAKESPAN or arrays.has_start_order:
+    if not run.is_classic:
         return False
     if not max(_FEWEST_JOBS, _FEWEST_JOBS_A_CHAIN * chain_count(arrays)) <= count <= _MOST_JOBS:
         return False

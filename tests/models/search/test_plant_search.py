@@ -62,7 +62,7 @@ def test_its_own_values_are_those_of_the_schedules():
         search.advance(5000, in_steps=True)
         to_result(run, "search", False, {})
         if run.best is not None:
-            assert search._best.value == (0, 0, *run.best.levels, run.best.makespan)
+            assert search.workers[0].value == (0, 0, *run.best.levels, run.best.makespan)
 
 
 def test_taking_up_a_schedule_never_makes_it_worse():

@@ -19,6 +19,8 @@ from changeover.models.search.flow.decoding import decode_all, decode_first, new
 from changeover.models.search.flow.line import to_line
 from changeover.models.search.job_shop import engine as job_shop
 from changeover.models.search.tour import engine as tour
+from changeover.problem.errors import UnsupportedError
+from changeover.runtime.driver import Effort
 from changeover.runtime.run import Options, Run
 from tests.support import instances, optimum
 
@@ -78,12 +80,11 @@ def assert_values_are_true(engine, instance, steps):
     run = started(instance, threads=2)
     search = engine.Search(run)
     for thread in range(2):
-        worker = search._new_worker(thread, np.random.SeedSequence(thread))
-        worker.adopt(run.best)
-        worker.begin_cycle(alone=True)
-        for share in np.arange(0, 1, 0.05):
-            worker.work(steps, share)
-            assert time_sequences(run.arrays, worker.sequences()).objective == worker.value
+        worker = search.new_worker(thread, np.random.SeedSequence(thread))
+        worker.take_best_of_run()
+        worker.advance(Effort(20 * steps, True, lambda: False))
+        assert time_sequences(run.arrays, worker.best).objective == worker.objective
+        assert time_sequences(run.arrays, worker.kernel_best()).objective == worker.kernel_value()[2]
 
 
 @given(seeds, st.integers(1, 7), st.integers(1, 4), st.integers(1, 3), extras)
@@ -147,7 +148,14 @@ def test_the_two_decoders_agree(seed, chains, stages, width, mirrored):
     ],
 )
 def test_the_structure_chooses_the_engine(instance, engine):
-    assert engines._chosen(started(instance)) == engine
+    assert engines.chosen(started(instance)).ENGINE.name == engine
+
+
+def test_a_rule_that_no_engine_lists_reaches_none():
+    run = started(shop(0, 15, 5, 2))
+    run.rules |= {"precedences.colour"}
+    with pytest.raises(UnsupportedError, match="colour"):
+        engines.new_search(run)
 
 
 @pytest.mark.parametrize(
@@ -172,7 +180,7 @@ def test_spells_by_the_clock_take_up_a_better_schedule(engine, flows):
     run.offer(other.best.sequences)
     for threads in (2, 1):
         search.advance(0.02, threads=threads)
-    assert [lane.worker.value <= other.best.objective for lane in search._lanes] == [True, True]
+    assert [worker.objective <= other.best.objective for worker in search.workers] == [True, True]
 
 
 @pytest.mark.parametrize("others", [range(5, 99), [None] * 4 + [50]], ids=["dear", "mostly forbidden"])

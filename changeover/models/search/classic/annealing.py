@@ -18,8 +18,8 @@ from changeover.models.search.classic.ruin import pick_job, remove_strings, swap
 from changeover.models.search.classic.state import (
     TOUCHED,
     Floats,
+    Linked,
     Move,
-    Plan,
     Problem,
     Style,
     Weights,
@@ -33,9 +33,9 @@ from changeover.runtime.jit import kernel, subkernel
 class Walk(NamedTuple):
     """One annealing run. Between moves, `trial` equals `current` and both are timed exactly."""
 
-    trial: Plan
-    current: Plan
-    best: Plan  # only its sequences are kept
+    trial: Linked
+    current: Linked
+    best: Linked  # only its sequences are kept
     best_value: Ints  # as `value_of` gives it
     target: Ints  # one number: the makespan to beat
     rises: Floats  # by how much the latest worse trials were worse
@@ -104,7 +104,7 @@ def _propose(problem: Problem, walk: Walk, move: Move, style: Style, weights: We
 
 
 @subkernel
-def _differs(one: Plan, other: Plan, machine: int) -> bool:
+def _differs(one: Linked, other: Linked, machine: int) -> bool:
     if one.length[machine] != other.length[machine]:
         return True
     differs = False

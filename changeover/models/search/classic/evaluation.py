@@ -8,8 +8,8 @@ from changeover.models.search.classic.state import (
     SETUP,
     WALL,
     WALLS,
+    Linked,
     Move,
-    Plan,
     Problem,
     Weights,
     setup_before,
@@ -20,7 +20,7 @@ _WALL_COST = 1e18
 
 
 @subkernel
-def ready_time(problem: Problem, plan: Plan, job: int) -> int:
+def ready_time(problem: Problem, plan: Linked, job: int) -> int:
     """The earliest start that the job's release and arcs allow."""
     arcs, ready = problem.before, problem.release[job]
     for arc in range(arcs.first[job], arcs.first[job + 1]):
@@ -30,7 +30,7 @@ def ready_time(problem: Problem, plan: Plan, job: int) -> int:
 
 
 @subkernel
-def rest_by_arcs(problem: Problem, plan: Plan, job: int) -> int:
+def rest_by_arcs(problem: Problem, plan: Linked, job: int) -> int:
     """The longest path from the job's start that does not go on along its machine."""
     arcs, span = problem.after, plan.span[job]
     rest = span + problem.tail[job]
@@ -40,7 +40,7 @@ def rest_by_arcs(problem: Problem, plan: Plan, job: int) -> int:
 
 
 @subkernel
-def add_up(problem: Problem, plan: Plan, machine: int) -> None:
+def add_up(problem: Problem, plan: Linked, machine: int) -> None:
     """Bring a machine's totals in line with its times."""
     setup = busy = finish = late = walls = 0
     has_dues = problem.objective != MAKESPAN and problem.objective != TOTAL_SETUP
@@ -60,7 +60,7 @@ def add_up(problem: Problem, plan: Plan, machine: int) -> None:
 
 
 @subkernel
-def time_machine(problem: Problem, plan: Plan, machine: int) -> None:
+def time_machine(problem: Problem, plan: Linked, machine: int) -> None:
     """Time one machine's jobs in both directions, taking the times on other machines as they stand."""
     free = 0
     for position in range(plan.length[machine]):
@@ -77,7 +77,7 @@ def time_machine(problem: Problem, plan: Plan, machine: int) -> None:
 
 
 @subkernel
-def _weigh_late_jobs(problem: Problem, plan: Plan, machine: int) -> None:
+def _weigh_late_jobs(problem: Problem, plan: Linked, machine: int) -> None:
     pressure, next_setup_start = 0, 0
     for position in range(plan.length[machine] - 1, -1, -1):
         job = plan.jobs[machine, position]
@@ -91,7 +91,7 @@ def _weigh_late_jobs(problem: Problem, plan: Plan, machine: int) -> None:
 
 
 @subkernel
-def refresh_machine(problem: Problem, plan: Plan, machine: int) -> None:
+def refresh_machine(problem: Problem, plan: Linked, machine: int) -> None:
     """Derive what follows from a machine's sequence alone."""
     for position in range(plan.length[machine]):
         job = plan.jobs[machine, position]
@@ -101,7 +101,7 @@ def refresh_machine(problem: Problem, plan: Plan, machine: int) -> None:
 
 
 @subkernel
-def time_forward(problem: Problem, plan: Plan, move: Move) -> bool:
+def time_forward(problem: Problem, plan: Linked, move: Move) -> bool:
     """Set exact starts and totals, and leave the jobs in `move.queue` in that order. False on a cycle.
 
     A job is queued once the job ahead of it on its machine and all its arcs are timed.
@@ -144,7 +144,7 @@ def time_forward(problem: Problem, plan: Plan, move: Move) -> bool:
 
 
 @subkernel
-def _release(plan: Plan, move: Move, job: int, earliest: int, queued: int) -> int:
+def _release(plan: Linked, move: Move, job: int, earliest: int, queued: int) -> int:
     plan.start[job] = max(plan.start[job], earliest)
     move.waiting[job] -= 1
     # Written either way and kept only if the job is free: a branch here would be unpredictable.
@@ -153,7 +153,7 @@ def _release(plan: Plan, move: Move, job: int, earliest: int, queued: int) -> in
 
 
 @subkernel
-def time_backward(problem: Problem, plan: Plan, move: Move) -> None:
+def time_backward(problem: Problem, plan: Linked, move: Move) -> None:
     """After `time_forward`, set exact rests, ranks and pressures."""
     count = len(plan.start)
     for index in range(count - 1, -1, -1):
@@ -171,7 +171,7 @@ def time_backward(problem: Problem, plan: Plan, move: Move) -> None:
 
 
 @subkernel
-def cost_of(plan: Plan, weights: Weights, target: int) -> float:
+def cost_of(plan: Linked, weights: Weights, target: int) -> float:
     cost, peak = 0.0, 0
     for machine in range(len(plan.length)):
         totals = plan.totals[machine]
@@ -182,7 +182,7 @@ def cost_of(plan: Plan, weights: Weights, target: int) -> float:
 
 
 @subkernel
-def value_of(problem: Problem, plan: Plan) -> tuple[int, int, int]:
+def value_of(problem: Problem, plan: Linked) -> tuple[int, int, int]:
     """The number of forbidden transitions, the objective and the makespan: plans rank in this order."""
     walls = total = peak = 0
     column = SETUP if problem.objective == TOTAL_SETUP else LATE

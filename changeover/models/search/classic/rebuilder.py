@@ -1,23 +1,25 @@
-"""One thread of ruin and recreate: in each stage it builds starts, cools again and again, and polishes."""
+"""One thread of ruin and recreate: in each cycle it builds starts, cools again and again, and polishes."""
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import takewhile
 
 import numpy as np
 
-from changeover.core.arrays import NEVER, Sequences
+from changeover.bounds.simple import simple_bounds
+from changeover.core.arrays import FORBIDDEN, MAKESPAN, NEVER, Arrays, Sequences
 from changeover.models.search.classic.annealing import anneal, new_walk
 from changeover.models.search.classic.construction import Constructor
 from changeover.models.search.classic.state import Problem, Weights, load, new_move, sequences_of
 from changeover.models.search.classic.tactics import Tactics
-from changeover.models.search.classic.walker import Value, Walker, Work
+from changeover.runtime.driver import HARD_LEVELS, Value, Work, Worker, between
 from changeover.runtime.run import Run
 
 _POLISH_SHARE = 0.05
 _MOST_BOOST = 4.0
 
 
-class Rebuilder(Walker):
+class Rebuilder(Worker):
     def __init__(
         self, run: Run, problem: Problem, tactics: Tactics, thread: int, seed: np.random.SeedSequence
     ) -> None:
@@ -34,8 +36,11 @@ class Rebuilder(Walker):
         self.walk.best_value[:] = NEVER
         self._anneal(self.tactics.closing, 0.0, 0)
 
-    def _stage(self, length: float) -> Work:
-        """Later cycles start hotter, since they must get further away."""
+    def cycle(self, length: float) -> Work:
+        """Later rounds start hotter, since they must get further away."""
+        if self.best is None:
+            self.load(_any_plan(self.run.arrays))
+            self.remember()
         until = self.spent + (1 - _POLISH_SHARE) * length
         self._best_start, self._new_start = self._best_start or self.value, None
         yield from self._constructor.build(lambda: self.spent, self.tactics.construction * length)
@@ -43,16 +48,17 @@ class Rebuilder(Walker):
         self.load(self._new_start or self.best)
         yield from self._calibrate(0.1 * (until - self.spent))
         ample, end = self.tactics.patience * len(self.problem.release) ** 2, 0.1
-        for turn, (cycle, steps) in enumerate(self._cycles(until, ample)):
+        for turn, (span, steps) in enumerate(self.rounds(until - self.spent, ample)):
             start = self.heat.full * min(1.0, steps / ample) ** self.heat.haste
             end = start / self.tactics.cooling
             if turn:
                 start *= _MOST_BOOST ** self.rng.random()
-                self._return_to_best()
-            yield from self._cool(self._shares(cycle), start, end, self.tactics.opening)
-        self._share()
-        self._return_to_best()
-        yield from self._cool(self._shares(_POLISH_SHARE * length), end, end / 3, self.tactics.closing)
+                self.remember()
+                self.load(self.best)
+            yield from self._cool(self.shares(span), start, end, self.tactics.opening)
+        self.exchange()
+        self.load(self.best)
+        yield from self._cool(self.shares(_POLISH_SHARE * length), end, end / 3, self.tactics.closing)
 
     def _cool(self, shares: Iterator[float], start: float, end: float, weights: Weights) -> Work:
         """Temperatures are shares of `scale`. The weights go from those given to the closing ones."""
@@ -60,15 +66,15 @@ class Rebuilder(Walker):
         growth = np.divide(closing, opening, out=np.ones_like(opening), where=opening > 0)
         for share in shares:
             weights = Weights(*(opening * growth**share).tolist())
-            self._slice(partial(self._anneal, weights, self.scale * start * (end / start) ** share))
+            self.slice(partial(self._anneal, weights, self.scale * between(start, end, share)))
             yield
 
     def _calibrate(self, length: float) -> Work:
         """Descend for a moment, to learn how much worse moves tend to be."""
         rises = self.walk.rises
         rises[:] = 0.0
-        for _ in self._shares(length, most_steps=6 * len(rises)):
-            self._slice(partial(self._anneal, self.tactics.opening, 0.0))
+        for _ in self.shares(length, most_steps=6 * len(rises)):
+            self.slice(partial(self._anneal, self.tactics.opening, 0.0))
             yield
         # The rise of a forbidden transition says nothing about the others.
         usual = rises[(rises > 0) & (rises < 1e17)]
@@ -76,35 +82,47 @@ class Rebuilder(Walker):
 
     def _judge(self, sequences: Sequences, steps: int) -> float:
         """The objective of a start that took so many steps to build."""
-        self._effort.steps += steps
+        self.effort.steps += steps
         if not sequences:
             return np.inf
         self.load(sequences)
         self.remember()
-        value = self._kernel_value()
+        value = self.kernel_value()
         if self._best_start is None or value < self._best_start:
             self._best_start, self._new_start = value, sequences
-        return value[1]
+        return value[HARD_LEVELS]
 
     def _anneal(self, weights: Weights, temperature: float, steps: int) -> None:
         anneal(self.problem, self.walk, self.move, self.tactics.style, weights, temperature, steps)
 
-    def _kernel_value(self) -> Value:
-        return tuple(self.walk.best_value.tolist())
+    def kernel_value(self) -> Value:
+        forbidden, objective, makespan = self.walk.best_value.tolist()
+        return forbidden, 0, objective, makespan
 
-    def _kernel_best(self) -> Sequences:
+    def kernel_best(self) -> Sequences:
         return sequences_of(self.walk.best)
 
 
 class TieBreaker(Rebuilder):
-    """It has one stage, of short cycles, and ends sooner on a small instance."""
+    """It cools three times, briefly, and ends sooner on a small instance or at a bound on the makespan."""
 
-    def _stages(self) -> Work:
-        return self._stage(self._effort.allowance)
-
-    def _stage(self, length: float) -> Work:
-        self.scale = 1 + float(self.run.arrays.shortest.mean())
-        ample = 200 + 20 * len(self.problem.release) ** 2
+    def cycle(self, length: float) -> Work:
+        arrays, ample = self.run.arrays, 200 + 20 * len(self.problem.release) ** 2
+        self.scale = 1 + float(arrays.shortest.mean())
+        shortest = max(simple_bounds(arrays._replace(objective=MAKESPAN)).values())
         for _ in range(3):
-            self._return_to_best()
-            yield from self._cool(self._shares(length - self.spent, ample), 0.5, 0.05, self.tactics.opening)
+            self.remember()
+            self.load(self.best)
+            shares = takewhile(
+                lambda _: self.kernel_value()[-1] > shortest, self.shares(length - self.spent, ample)
+            )
+            yield from self._cool(shares, 0.5, 0.05, self.tactics.opening)
+
+
+def _any_plan(arrays: Arrays) -> Sequences:
+    """Sequences without a cycle, which may hold forbidden transitions."""
+    sequences: Sequences = [[] for _ in arrays.table]
+    for turn, job in enumerate(arrays.topological.tolist()):
+        allowed = np.flatnonzero(arrays.duration[job] != FORBIDDEN)
+        sequences[allowed[turn % len(allowed)]].append(job)
+    return sequences

@@ -10,8 +10,8 @@ from changeover.models.search.classic.state import (
     BLOCKS,
     REMOVED,
     TOUCHED,
+    Linked,
     Move,
-    Plan,
     Problem,
     Style,
     Weights,
@@ -36,7 +36,7 @@ class Block(NamedTuple):
 
 
 @subkernel
-def recreate(problem: Problem, plan: Plan, move: Move, style: Style, weights: Weights, target: int) -> bool:
+def recreate(problem: Problem, plan: Linked, move: Move, style: Style, weights: Weights, target: int) -> bool:
     """Insert all blocks. False if one finds no place."""
     blocks = move.counts[BLOCKS]
     _choose_orders(plan, move)
@@ -59,7 +59,7 @@ def recreate(problem: Problem, plan: Plan, move: Move, style: Style, weights: We
 
 
 @subkernel
-def _choose_orders(plan: Plan, move: Move) -> None:
+def _choose_orders(plan: Linked, move: Move) -> None:
     """Sort the removed jobs by rank, and order the blocks at random or with the longest first."""
     for index in range(move.counts[REMOVED]):
         job, slot = move.removed[index], index
@@ -82,7 +82,7 @@ def _choose_orders(plan: Plan, move: Move) -> None:
 
 
 @subkernel
-def _bulk(plan: Plan, move: Move, block: int) -> int:
+def _bulk(plan: Linked, move: Move, block: int) -> int:
     total = 0
     for index in range(move.block_first[block], move.block_first[block + 1]):
         total += plan.span[move.removed[index]]
@@ -90,7 +90,7 @@ def _bulk(plan: Plan, move: Move, block: int) -> int:
 
 
 @subkernel
-def _bracket_removed(problem: Problem, plan: Plan, move: Move) -> None:
+def _bracket_removed(problem: Problem, plan: Linked, move: Move) -> None:
     """Give each removed job the times and ranks that its arcs allow, also through other removed jobs."""
     count, into, out = move.counts[REMOVED], problem.before, problem.after
     for index in range(count):
@@ -111,7 +111,7 @@ def _bracket_removed(problem: Problem, plan: Plan, move: Move) -> None:
 
 
 @subkernel
-def _as_block(problem: Problem, plan: Plan, move: Move, block: int) -> Block:
+def _as_block(problem: Problem, plan: Linked, move: Move, block: int) -> Block:
     first, stop, home = move.block_first[block], move.block_first[block + 1], move.block_machine[block]
     offset, ready, rest, floor, ceiling = 0, 0, 0, -np.inf, np.inf
     for index in range(first, stop):
@@ -130,7 +130,7 @@ def _as_block(problem: Problem, plan: Plan, move: Move, block: int) -> Block:
 
 @subkernel
 def _best_place(
-    problem: Problem, plan: Plan, move: Move, style: Style, weights: Weights, target: int, block: Block
+    problem: Problem, plan: Linked, move: Move, style: Style, weights: Weights, target: int, block: Block
 ) -> tuple[int, int]:
     """The cheapest machine and position. Setups are priced first, since they alone rule out most places."""
     head, machines = move.removed[block.first], len(plan.length)
@@ -187,7 +187,7 @@ class Place(NamedTuple):
 @subkernel
 def _time_price(
     problem: Problem,
-    plan: Plan,
+    plan: Linked,
     move: Move,
     weights: Weights,
     target: int,
@@ -219,7 +219,7 @@ def _time_price(
 
 
 @subkernel
-def _own_lateness(problem: Problem, plan: Plan, move: Move, block: Block, end: int) -> float:
+def _own_lateness(problem: Problem, plan: Linked, move: Move, block: Block, end: int) -> float:
     """The weighted tardiness of a block that ends at `end`, and an estimate for the jobs that wait for it."""
     cost, arcs = 0.0, problem.after
     for index in range(block.stop - 1, block.first - 1, -1):
@@ -244,7 +244,7 @@ def _own_lateness(problem: Problem, plan: Plan, move: Move, block: Block, end: i
 
 @subkernel
 def _delay_cost(
-    problem: Problem, plan: Plan, machine: int, first: int, earliest: int, budget: float
+    problem: Problem, plan: Linked, machine: int, first: int, earliest: int, budget: float
 ) -> float:
     """The tardiness added on a machine when the job at `first` cannot start before `earliest`."""
     job = plan.jobs[machine, first]
@@ -266,7 +266,7 @@ def _delay_cost(
 
 
 @subkernel
-def _insert(problem: Problem, plan: Plan, move: Move, block: Block, machine: int, position: int) -> None:
+def _insert(problem: Problem, plan: Linked, move: Move, block: Block, machine: int, position: int) -> None:
     touch(move, machine)
     size, jobs, paid = block.stop - block.first, plan.jobs[machine], plan.paid[machine]
     high = plan.rank[jobs[position]] if position < plan.length[machine] else np.inf

@@ -9,8 +9,8 @@ from changeover.models.search.classic.state import (
     FINISH,
     MOST_REMOVED,
     REMOVED,
+    Linked,
     Move,
-    Plan,
     Problem,
     Style,
     Weights,
@@ -22,7 +22,7 @@ from changeover.runtime.jit import subkernel
 
 
 @subkernel
-def _position_at(plan: Plan, machine: int, rank: float) -> int:
+def _position_at(plan: Linked, machine: int, rank: float) -> int:
     """The first position on a machine whose job has at least this rank."""
     low, high = 0, plan.length[machine]
     while low < high:
@@ -35,7 +35,7 @@ def _position_at(plan: Plan, machine: int, rank: float) -> int:
 
 
 @subkernel
-def pick_job(plan: Plan, move: Move, style: Style) -> int:
+def pick_job(plan: Linked, move: Move, style: Style) -> int:
     """A random job, at times from the machine that finishes last."""
     if uniform(move.random) < style.critical:
         machines = len(plan.length)
@@ -50,7 +50,7 @@ def pick_job(plan: Plan, move: Move, style: Style) -> int:
 
 
 @subkernel
-def remove_strings(problem: Problem, plan: Plan, move: Move, style: Style, target: int, seed: int) -> None:
+def remove_strings(problem: Problem, plan: Linked, move: Move, style: Style, target: int, seed: int) -> None:
     """Remove a string around `seed`, and a few more where their holes may be of use to each other."""
     random, rank, lead = move.random, plan.rank[seed], seed
     for string in range(1 + below(random, style.strings)):
@@ -74,7 +74,7 @@ def remove_strings(problem: Problem, plan: Plan, move: Move, style: Style, targe
 
 
 @subkernel
-def _inviting_job(problem: Problem, plan: Plan, move: Move, style: Style, target: int, lead: int) -> int:
+def _inviting_job(problem: Problem, plan: Linked, move: Move, style: Style, target: int, lead: int) -> int:
     """Of some random jobs, the one that the removed `lead` could best follow."""
     earliest, latest = ready_time(problem, plan, lead), target - rest_by_arcs(problem, plan, lead)
     best, best_price = -1, NEVER
@@ -93,7 +93,7 @@ def _inviting_job(problem: Problem, plan: Plan, move: Move, style: Style, target
 
 
 @subkernel
-def _cheap_gap(problem: Problem, plan: Plan, move: Move, machine: int, first: int) -> int:
+def _cheap_gap(problem: Problem, plan: Linked, move: Move, machine: int, first: int) -> int:
     """A length for the string at `first` such that the gap it leaves closes with little setup."""
     reach = min(plan.length[machine] - first, 2 + below(move.random, min(MOST_REMOVED, plan.length[machine])))
     best, best_price = 1, NEVER
@@ -120,7 +120,7 @@ def _related_job(problem: Problem, move: Move, seed: int) -> int:
 
 @subkernel
 def _remove(
-    problem: Problem, plan: Plan, move: Move, machine: int, first: int, length: int, together: float
+    problem: Problem, plan: Linked, move: Move, machine: int, first: int, length: int, together: float
 ) -> None:
     touch(move, machine)
     for offset in range(length):
@@ -142,7 +142,7 @@ def _remove(
 
 
 @subkernel
-def swap_tails(problem: Problem, plan: Plan, move: Move, weights: Weights, target: int, seed: int) -> None:
+def swap_tails(problem: Problem, plan: Linked, move: Move, weights: Weights, target: int, seed: int) -> None:
     """Exchange the jobs from `seed` on with those of an identical machine, at the cut that suits best."""
     own = plan.machine[seed]
     cut = _position_at(plan, own, plan.rank[seed])
@@ -164,7 +164,7 @@ def swap_tails(problem: Problem, plan: Plan, move: Move, weights: Weights, targe
 @subkernel
 def _join_price(
     problem: Problem,
-    plan: Plan,
+    plan: Linked,
     weights: Weights,
     target: int,
     front: int,
@@ -187,7 +187,7 @@ def _join_price(
 
 @subkernel
 def _exchange(
-    problem: Problem, plan: Plan, move: Move, one: int, cut: int, other: int, other_cut: int
+    problem: Problem, plan: Linked, move: Move, one: int, cut: int, other: int, other_cut: int
 ) -> None:
     length, other_length = plan.length[one] - cut, plan.length[other] - other_cut
     for offset in range(max(length, other_length)):

@@ -38,7 +38,7 @@ class Problem(NamedTuple):
     after: Arcs
 
 
-class Plan(NamedTuple):
+class Linked(NamedTuple):
     """Machine sequences with their times.
 
     After `evaluate` all times are exact. During a move only the machines that it touches are timed
@@ -57,7 +57,7 @@ class Plan(NamedTuple):
     rank: Floats  # close to `start`, and strictly rising along every arc and sequence
 
 
-# The columns of `Plan.totals`.
+# The columns of `Linked.totals`.
 SETUP, BUSY, FINISH, LATE, WALLS = range(5)
 
 
@@ -131,9 +131,9 @@ def to_problem(arrays: Arrays) -> Problem:
     )
 
 
-def new_plan(problem: Problem) -> Plan:
+def new_plan(problem: Problem) -> Linked:
     count, machines = problem.duration.shape
-    return Plan(
+    return Linked(
         np.zeros(machines, np.int64),
         np.zeros((machines, count + 1), np.uint32),
         np.zeros((machines, count + 1), np.int32),
@@ -163,13 +163,13 @@ def new_move(problem: Problem, seed: np.random.SeedSequence) -> Move:
     )
 
 
-def load(plan: Plan, sequences: Sequences) -> None:
+def load(plan: Linked, sequences: Sequences) -> None:
     for machine, sequence in enumerate(sequences):
         plan.length[machine] = len(sequence)
         plan.jobs[machine, : len(sequence)] = sequence
 
 
-def sequences_of(plan: Plan) -> Sequences:
+def sequences_of(plan: Linked) -> Sequences:
     return [plan.jobs[machine, :length].tolist() for machine, length in enumerate(plan.length)]
 
 
@@ -182,7 +182,7 @@ def touch(move: Move, machine: int) -> None:
 
 
 @subkernel
-def setup_before(problem: Problem, plan: Plan, machine: int, position: int, job: int) -> int:
+def setup_before(problem: Problem, plan: Linked, machine: int, position: int, job: int) -> int:
     """The setup of `job` if it were to stand at `position`."""
     if position == 0:
         return problem.initial[machine, job]
@@ -191,7 +191,7 @@ def setup_before(problem: Problem, plan: Plan, machine: int, position: int, job:
 
 
 @subkernel
-def copy_machine(source: Plan, target: Plan, machine: int) -> None:
+def copy_machine(source: Linked, target: Linked, machine: int) -> None:
     target.length[machine] = source.length[machine]
     for column in range(5):
         target.totals[machine, column] = source.totals[machine, column]

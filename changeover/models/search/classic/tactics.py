@@ -9,25 +9,25 @@ from changeover.models.search.classic.state import Style, Weights
 
 
 class Heat(NamedTuple):
-    """With a share x of the steps it could use, a cycle starts at `full * x ** haste` times the scale."""
+    """With a share x of the steps it could use, a round starts at `full * x ** haste` times the scale."""
 
     full: float
     haste: float
 
 
-# A mild cycle keeps most of what the beam has built, and a fierce one rebuilds it.
+# A mild round keeps most of what the beam has built, and a fierce one rebuilds it.
 _MILD, _WARM, _FIERCE = Heat(0.4, 0.45), Heat(0.7, 0.3), Heat(1.2, 0.25)
 
 
 class Tactics(NamedTuple):
-    """Over a cooling cycle the weights go from `opening` to `closing`."""
+    """Over a round of cooling the weights go from `opening` to `closing`."""
 
     style: Style
     opening: Weights
     closing: Weights
     heats: tuple[Heat, ...] = (_FIERCE, _WARM)  # the threads take them in turn
     construction: float = 0.03  # the share of the effort that goes to beam search
-    patience: float = 100.0  # a cycle can use this many steps times the jobs squared
+    patience: float = 100.0  # a round can use this many steps times the jobs squared
     cooling: float = 5.0  # it ends this many times colder
 
 

@@ -6,7 +6,11 @@ import numpy as np
 
 from changeover.core.arrays import FORBIDDEN, Arrays
 from changeover.models.search.shops import LONG_SETUPS, is_shop, setup_share
+from changeover.problem.rules import CLASSIC_RULES
+from changeover.runtime.declaration import Method
 from changeover.runtime.run import Run
+
+ENGINE = Method("flow", f"{__name__}.engine", CLASSIC_RULES - {"start_order"}, frozenset({"makespan"}))
 
 
 def suits(run: Run) -> bool:

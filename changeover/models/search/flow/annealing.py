@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from changeover.core.arrays import Arrays, Ints
 from changeover.models.search.draws import Random, below, uniform
 from changeover.models.search.flow.paths import (
-    Blur,
     Front,
     Shop,
+    Smoothing,
     closed,
     extended,
     front_at,
@@ -43,16 +43,16 @@ class Stretch(NamedTuple):
 
 
 @kernel
-def anneal(arrays: Arrays, shop: Shop, walk: Walk, blur: Blur, heat: float, sweeps: int) -> None:
+def anneal(arrays: Arrays, shop: Shop, walk: Walk, soft: Smoothing, heat: float, sweeps: int) -> None:
     """Sweep down the stages and up again. A move may raise the weight by about the share `heat`."""
     stages = len(shop.stage_first) - 1
     for stage in range(stages - 1, 0, -1):
-        weigh_stage(arrays, shop, blur, stage)
+        weigh_stage(arrays, shop, soft, stage)
     _keep_if_best(arrays, shop, walk)
     for _ in range(sweeps):
         for turn in range(2 * stages - 2):
             stage = min(turn, 2 * stages - 2 - turn)
-            _anneal_stage(arrays, shop, walk, blur, stage, heat * weigh_stage(arrays, shop, blur, stage))
+            _anneal_stage(arrays, shop, walk, soft, stage, heat * weigh_stage(arrays, shop, soft, stage))
         _keep_if_best(arrays, shop, walk)
 
 
@@ -68,7 +68,9 @@ def _keep_if_best(arrays: Arrays, shop: Shop, walk: Walk) -> None:
 
 
 @subkernel
-def _anneal_stage(arrays: Arrays, shop: Shop, walk: Walk, blur: Blur, stage: int, temperature: float) -> None:
+def _anneal_stage(
+    arrays: Arrays, shop: Shop, walk: Walk, soft: Smoothing, stage: int, temperature: float
+) -> None:
     machines, random = shop.machines[shop.stage_first[stage] : shop.stage_first[stage + 1]], walk.random
     count = 0
     for machine in machines:
@@ -78,13 +80,13 @@ def _anneal_stage(arrays: Arrays, shop: Shop, walk: Walk, blur: Blur, stage: int
         first = below(random, shop.length[machine] + 1)
         one = _stretch(shop, walk, machine, first)
         if machine == other:
-            _try_turning(arrays, shop, walk, blur, one, temperature)
+            _try_turning(arrays, shop, walk, soft, one, temperature)
         else:
-            level = _position_at(shop, other, front_at(shop, blur, machine, first)[1], first)
+            level = _position_at(shop, other, front_at(shop, soft, machine, first)[1], first)
             if uniform(random) < 0.5:
                 level += below(random, 5) - 2
             two = _stretch(shop, walk, other, max(0, min(level - below(random, 2), shop.length[other])))
-            _try_trading(arrays, shop, walk, blur, one, two, temperature)
+            _try_trading(arrays, shop, walk, soft, one, two, temperature)
 
 
 @subkernel
@@ -106,27 +108,27 @@ def _position_at(shop: Shop, machine: int, head: float, guess: int) -> int:
 
 @subkernel
 def _try_turning(
-    arrays: Arrays, shop: Shop, walk: Walk, blur: Blur, one: Stretch, temperature: float
+    arrays: Arrays, shop: Shop, walk: Walk, soft: Smoothing, one: Stretch, temperature: float
 ) -> None:
     """Let a stretch change places with the one that follows it."""
     machine = one.machine
     two = _stretch(shop, walk, machine, one.last)
     if one.first == one.last or two.first == two.last:
         return
-    front = _passed(arrays, shop, blur, machine, front_at(shop, blur, machine, one.first), two)
-    front = _passed(arrays, shop, blur, machine, front, one)
+    front = _passed(arrays, shop, soft, machine, front_at(shop, soft, machine, one.first), two)
+    front = _passed(arrays, shop, soft, machine, front, one)
     if _accepts(
-        walk, closed(arrays, shop, blur, front, machine, two.last) - through(shop, machine), temperature
+        walk, closed(arrays, shop, soft, front, machine, two.last) - through(shop, machine), temperature
     ):
         count = _copy(shop, one, walk.spare[0], _copy(shop, two, walk.spare[0], 0))
         for index in range(count):
             shop.jobs[machine, one.first + index] = walk.spare[0, index]
-        weigh_machine(arrays, shop, blur, machine, one.first, two.last)
+        weigh_machine(arrays, shop, soft, machine, one.first, two.last)
 
 
 @subkernel
 def _try_trading(
-    arrays: Arrays, shop: Shop, walk: Walk, blur: Blur, one: Stretch, two: Stretch, temperature: float
+    arrays: Arrays, shop: Shop, walk: Walk, soft: Smoothing, one: Stretch, two: Stretch, temperature: float
 ) -> None:
     """Let two machines trade stretches. Identical ones may trade all that follows as well."""
     after_one, after_two = _after(shop, one), _after(shop, two)
@@ -134,12 +136,12 @@ def _try_trading(
         after_one, after_two = after_two, after_one
     elif one.first == one.last and two.first == two.last:
         return
-    rise = _rise(arrays, shop, blur, one, two, after_one) + _rise(arrays, shop, blur, two, one, after_two)
+    rise = _rise(arrays, shop, soft, one, two, after_one) + _rise(arrays, shop, soft, two, one, after_two)
     if _accepts(walk, rise, temperature):
         count_one = _copy(shop, after_one, walk.spare[0], _copy(shop, two, walk.spare[0], 0))
         count_two = _copy(shop, after_two, walk.spare[1], _copy(shop, one, walk.spare[1], 0))
-        _rewrite(arrays, shop, blur, one, two, walk.spare[0, :count_one])
-        _rewrite(arrays, shop, blur, two, one, walk.spare[1, :count_two])
+        _rewrite(arrays, shop, soft, one, two, walk.spare[0, :count_one])
+        _rewrite(arrays, shop, soft, two, one, walk.spare[1, :count_two])
 
 
 @subkernel
@@ -148,16 +150,18 @@ def _after(shop: Shop, stretch: Stretch) -> Stretch:
 
 
 @subkernel
-def _passed(arrays: Arrays, shop: Shop, blur: Blur, machine: int, front: Front, stretch: Stretch) -> Front:
+def _passed(
+    arrays: Arrays, shop: Shop, soft: Smoothing, machine: int, front: Front, stretch: Stretch
+) -> Front:
     for position in range(stretch.first, stretch.last):
-        front = extended(arrays, shop, blur, machine, front, shop.jobs[stretch.machine, position])
+        front = extended(arrays, shop, soft, machine, front, shop.jobs[stretch.machine, position])
     return front
 
 
 @subkernel
-def _rise(arrays: Arrays, shop: Shop, blur: Blur, old: Stretch, new: Stretch, after: Stretch) -> float:
-    front = _passed(arrays, shop, blur, old.machine, front_at(shop, blur, old.machine, old.first), new)
-    return closed(arrays, shop, blur, front, after.machine, after.first) - through(shop, old.machine)
+def _rise(arrays: Arrays, shop: Shop, soft: Smoothing, old: Stretch, new: Stretch, after: Stretch) -> float:
+    front = _passed(arrays, shop, soft, old.machine, front_at(shop, soft, old.machine, old.first), new)
+    return closed(arrays, shop, soft, front, after.machine, after.first) - through(shop, old.machine)
 
 
 @subkernel
@@ -176,9 +180,9 @@ def _copy(shop: Shop, stretch: Stretch, target: NDArray[np.uint32], count: int) 
 
 @subkernel
 def _rewrite(
-    arrays: Arrays, shop: Shop, blur: Blur, old: Stretch, new: Stretch, jobs: NDArray[np.uint32]
+    arrays: Arrays, shop: Shop, soft: Smoothing, old: Stretch, new: Stretch, jobs: NDArray[np.uint32]
 ) -> None:
     for index, job in enumerate(jobs):
         shop.jobs[old.machine, old.first + index] = job
     shop.length[old.machine] = old.first + len(jobs)
-    weigh_machine(arrays, shop, blur, old.machine, old.first, old.first + new.last - new.first)
+    weigh_machine(arrays, shop, soft, old.machine, old.first, old.first + new.last - new.first)

@@ -1,4 +1,4 @@
-"""A smooth makespan: the sum over all paths through a schedule of exp(length / blur).
+"""A smooth makespan: the sum over all paths through a schedule of exp(length / soft).
 
 The longest path dominates the sum, but every nearly critical one counts too, so a move that relieves any
 of them shows a gain. No path joins two machines of one stage. So a machine's share of the sum follows
@@ -36,18 +36,18 @@ class Shop(NamedTuple):
     joined_from: Floats  # whole paths that join its machine at this job or a later one
 
 
-class Blur(NamedTuple):
-    rate: float  # 1 / blur
+class Smoothing(NamedTuple):
+    rate: float  # 1 / soft
     origin: float  # the weight at both ends of a path, which keeps all weights within range
     powers: Floats  # [time]: the weights of short times
 
 
 @subkernel
-def weight(blur: Blur, time: int) -> float:
+def weight(soft: Smoothing, time: int) -> float:
     """Infinite for FORBIDDEN."""
-    if np.uint64(time) < np.uint64(len(blur.powers)):
-        return blur.powers[np.uint64(time)]
-    return math.inf if time < 0 else math.exp(time * blur.rate)
+    if np.uint64(time) < np.uint64(len(soft.powers)):
+        return soft.powers[np.uint64(time)]
+    return math.inf if time < 0 else math.exp(time * soft.rate)
 
 
 @subkernel
@@ -60,30 +60,30 @@ def setup_time(arrays: Arrays, machine: int, previous: int, job: int) -> int:
 
 
 @subkernel
-def front_at(shop: Shop, blur: Blur, machine: int, position: int) -> Front:
+def front_at(shop: Shop, soft: Smoothing, machine: int, position: int) -> Front:
     """The front of the machine's jobs before `position`."""
     if position == 0:
-        return -1, blur.origin, 0.0
+        return -1, soft.origin, 0.0
     job = shop.jobs[machine, position - 1]
     return signed(job), shop.head[job], shop.left_by[job]
 
 
 @subkernel
-def extended(arrays: Arrays, shop: Shop, blur: Blur, machine: int, front: Front, job: int) -> Front:
+def extended(arrays: Arrays, shop: Shop, soft: Smoothing, machine: int, front: Front, job: int) -> Front:
     previous, head, whole = front
-    head = head * weight(blur, setup_time(arrays, machine, previous, job)) + shop.entering[job]
-    head *= weight(blur, arrays.duration[job, machine])
+    head = head * weight(soft, setup_time(arrays, machine, previous, job)) + shop.entering[job]
+    head *= weight(soft, arrays.duration[job, machine])
     return signed(job), head, whole + head * shop.leaving[job]
 
 
 @subkernel
-def closed(arrays: Arrays, shop: Shop, blur: Blur, front: Front, machine: int, position: int) -> float:
+def closed(arrays: Arrays, shop: Shop, soft: Smoothing, front: Front, machine: int, position: int) -> float:
     """The weight of all paths through a front that goes on with the machine's jobs from `position`."""
     previous, head, whole = front
     if position == shop.length[machine]:
         return whole
     job = shop.jobs[machine, position]
-    link = weight(blur, setup_time(arrays, machine, previous, job))
+    link = weight(soft, setup_time(arrays, machine, previous, job))
     return whole + head * link * shop.rest[job] + shop.joined_from[job]
 
 
@@ -93,12 +93,12 @@ def through(shop: Shop, machine: int) -> float:
 
 
 @kernel
-def weigh_machine(arrays: Arrays, shop: Shop, blur: Blur, machine: int, first: int, last: int) -> None:
+def weigh_machine(arrays: Arrays, shop: Shop, soft: Smoothing, machine: int, first: int, last: int) -> None:
     """Bring the weights up to date after a change at the positions from `first` to before `last`."""
-    front = front_at(shop, blur, machine, first)
+    front = front_at(shop, soft, machine, first)
     for position in range(first, shop.length[machine]):
         job = shop.jobs[machine, position]
-        front = extended(arrays, shop, blur, machine, front, job)
+        front = extended(arrays, shop, soft, machine, front, job)
         shop.head[job], shop.left_by[job] = front[1], front[2]
     following, rest, whole = -1, 0.0, 0.0
     if last < shop.length[machine]:
@@ -107,26 +107,26 @@ def weigh_machine(arrays: Arrays, shop: Shop, blur: Blur, machine: int, first: i
     for position in range(last - 1, -1, -1):
         job = shop.jobs[machine, position]
         if following >= 0:
-            rest *= weight(blur, setup_time(arrays, machine, signed(job), following))
-        rest = (rest + shop.leaving[job]) * weight(blur, arrays.duration[job, machine])
+            rest *= weight(soft, setup_time(arrays, machine, signed(job), following))
+        rest = (rest + shop.leaving[job]) * weight(soft, arrays.duration[job, machine])
         whole += shop.entering[job] * rest
         shop.rest[job], shop.joined_from[job], following = rest, whole, signed(job)
 
 
 @kernel
-def weigh_stage(arrays: Arrays, shop: Shop, blur: Blur, stage: int) -> float:
+def weigh_stage(arrays: Arrays, shop: Shop, soft: Smoothing, stage: int) -> float:
     """Take over the heads of earlier stages and the rests of later ones. Gives the stage's weight."""
     before, after, whole = arrays.before, arrays.after, 0.0
     for machine in shop.machines[shop.stage_first[stage] : shop.stage_first[stage + 1]]:
         for job in shop.jobs[machine, : shop.length[machine]]:
-            entering = blur.origin * weight(blur, arrays.release[job])
+            entering = soft.origin * weight(soft, arrays.release[job])
             for arc in range(before.first[job], before.first[job + 1]):
-                entering += shop.head[before.job[arc]] * weight(blur, before.lag[arc])
-            leaving = blur.origin * weight(blur, arrays.tail[job])
+                entering += shop.head[before.job[arc]] * weight(soft, before.lag[arc])
+            leaving = soft.origin * weight(soft, arrays.tail[job])
             for arc in range(after.first[job], after.first[job + 1]):
-                leaving += shop.rest[after.job[arc]] * weight(blur, after.lag[arc])
+                leaving += shop.rest[after.job[arc]] * weight(soft, after.lag[arc])
             shop.entering[job], shop.leaving[job] = entering, leaving
-        weigh_machine(arrays, shop, blur, machine, 0, shop.length[machine])
+        weigh_machine(arrays, shop, soft, machine, 0, shop.length[machine])
         whole += through(shop, machine)
     return whole
 

@@ -4,7 +4,11 @@ import numpy as np
 
 from changeover.core.arrays import FORBIDDEN
 from changeover.models.search.shops import LONG_SETUPS, chain_count, is_shop, setup_share
+from changeover.problem.rules import CLASSIC_RULES
+from changeover.runtime.declaration import Method
 from changeover.runtime.run import Run
+
+ENGINE = Method("job_shop", f"{__name__}.engine", CLASSIC_RULES - {"start_order"}, frozenset({"makespan"}))
 
 # Beyond these, the machines' loads decide the makespan, and moves along one longest path lower them slowly.
 _MOST_CHAINS_A_MACHINE = 4

@@ -1,4 +1,9 @@
-"""The engine for flexible job shops: tabu search, again and again, from a blend of two good schedules."""
+"""The engine for flexible job shops: memetic tabu search.
+
+Each tabu search starts from a child of two elite schedules, whose times are (1 - x) * one + x * other and
+whose machines are drawn from either. Times rise along each chain in both parents, so they do in the child,
+and sorting by them gives sequences without a cycle.
+"""
 
 from functools import partial
 from graphlib import TopologicalSorter
@@ -7,15 +12,14 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from changeover.core.arrays import NEVER, Arrays, Sequences
-from changeover.core.timing import Timing
+from changeover.core.arrays import Sequences
 from changeover.models.search.draws import new_random
 from changeover.models.search.job_shop.graph import Indices, Routes, build, new_graph, to_routes
 from changeover.models.search.job_shop.moves import BEST, BEST_STEP, STEP, forget, new_memory, search
 from changeover.models.search.job_shop.pool import Elite, Pool
 from changeover.models.search.shops import typical_duration
-from changeover.models.search.specialist import Specialist
 from changeover.problem.instance import Instance, Job
+from changeover.runtime.driver import Driver, Value, Work, Worker
 from changeover.runtime.run import Options, Run
 
 # A search lasts at least this share of a cycle, and until it has stalled for so many steps a job.
@@ -31,55 +35,60 @@ def prepare(run: Run | None = None) -> None:
     Search(toy).advance(1, in_steps=True)
 
 
-class Search(Specialist):
+class Search(Driver):
     def __init__(self, run: Run) -> None:
-        pool = Pool(typical_duration(run.arrays))
-        super().__init__(run, partial(Breeder, run.arrays, to_routes(run.arrays), pool))
+        super().__init__(run)
+        self._routes, self._pool = to_routes(run.arrays), Pool(typical_duration(run.arrays))
+
+    def new_worker(self, thread: int, seed: np.random.SeedSequence) -> Worker:
+        return MemeticTabuSearch(self.run, self._routes, self._pool, thread, seed)
 
 
-class Breeder:
+class MemeticTabuSearch(Worker):
     """The threads share a pool, which the first of them empties for each cycle."""
 
     def __init__(
-        self, arrays: Arrays, routes: Routes, shared: Pool, thread: int, seed: np.random.SeedSequence
+        self, run: Run, routes: Routes, shared: Pool, thread: int, seed: np.random.SeedSequence
     ) -> None:
+        super().__init__(run, seed)
         self.routes, self.graph, self.memory = routes, new_graph(routes), new_memory(routes, new_random(seed))
-        self._rng, self._is_first = np.random.default_rng(seed), thread == 0
         self._pool = self._shared = shared
-        self._own = Pool(typical_duration(arrays))
+        self._is_first, self._began = thread == 0, 0.0
         self._depth, self._chain = np.zeros(routes.nobody, np.int64), np.arange(routes.nobody)
-        for job in arrays.topological.tolist():
+        for job in run.arrays.topological.tolist():
             if (before := routes.before[job]) != routes.nobody:
                 self._depth[job], self._chain[job] = self._depth[before] + 1, self._chain[before]
-        self.value, self._began = NEVER, 0.0
-        self._best_order, self._best_machine = np.zeros((2, routes.nobody), np.uint32)
+        forget(self.memory)
 
-    def sequences(self) -> Sequences:
-        order, machines = self._best_order, self._best_machine[self._best_order]
+    def cycle(self, length: float) -> Work:
+        numbers = self.memory.numbers
+        self._pool = Pool(typical_duration(self.run.arrays)) if self.effort.in_steps else self._shared
+        if self._is_first:
+            self._pool.clear()
+        self._start(*self._best_start(), 0.0)
+        for share in self.shares(length):
+            self.slice(partial(search, self.routes, self.graph, self.memory))
+            yield
+            has_stalled = numbers[STEP] - numbers[BEST_STEP] >= _PATIENCE * self.routes.nobody
+            if has_stalled and share - self._began >= _SEARCH_SHARE:
+                self.exchange()
+                found = self._found()
+                self._pool.add(found, share)
+                self._start(*self._next_start(found, share), share)
+
+    def kernel_value(self) -> Value:
+        return 0, 0, *2 * [int(self.memory.numbers[BEST])]
+
+    def kernel_best(self) -> Sequences:
+        order = self.memory.best_order[:-1]
+        machines = self.memory.best_machine[order]
         return [order[machines == machine].tolist() for machine in range(len(self.routes.table))]
 
-    def adopt(self, timing: Timing) -> None:
-        self.value, self._best_order[:] = timing.objective, _order_of(self.routes, timing.sequences)
-        for machine, sequence in enumerate(timing.sequences):
-            self._best_machine[sequence] = machine
-
-    def begin_cycle(self, alone: bool) -> None:
-        self._pool = self._own if alone else self._shared
-        if alone or self._is_first:
-            self._pool.clear()
-        self._start(self._best_order, self._best_machine, 0.0)
-
-    def work(self, steps: int, share: float) -> None:
-        memory, numbers = self.memory, self.memory.numbers
-        search(self.routes, self.graph, memory, steps)
-        if numbers[BEST] < self.value:
-            self.value = int(numbers[BEST])
-            self._best_order[:], self._best_machine[:] = memory.best_order[:-1], memory.best_machine[:-1]
-        has_stalled = numbers[STEP] - numbers[BEST_STEP] >= _PATIENCE * self.routes.nobody
-        if has_stalled and share - self._began >= _SEARCH_SHARE:
-            found = self._found()
-            self._pool.add(found, share)
-            self._start(*self._next_start(found, share), share)
+    def _best_start(self) -> tuple[NDArray, Indices]:
+        machine = np.zeros(self.routes.nobody, np.uint32)
+        for index, sequence in enumerate(self.best):
+            machine[sequence] = index
+        return np.array(_order_of(self.routes, self.best)), machine
 
     def _start(self, order: NDArray, machine: Indices, share: float) -> int:
         self.graph.order[:-1], self.graph.machine[:-1], self._began = order, machine, share
@@ -94,9 +103,9 @@ class Breeder:
 
     def _next_start(self, found: Elite, share: float) -> tuple[NDArray, Indices]:
         """An order and machines. Times rise along each chain, and so do their blends and shifts."""
-        elites, rng, count = self._pool.elites, self._rng, self.routes.nobody
-        if all(self.value < elite.value for elite in elites):
-            return self._best_order, self._best_machine
+        elites, rng, count = self._pool.elites, self.rng, self.routes.nobody
+        if all(self.objective < elite.value for elite in elites):
+            return self._best_start()
         if len(elites) < 2 or (share < _FILLING_SHARE and not self._pool.is_full):
             time, machine = found.time + rng.uniform(0, found.value, count)[self._chain], found.machine
         else:

@@ -80,8 +80,11 @@ def pin_fault(job: Record, start: int) -> int:
 
 
 @subkernel
-def is_changed(job: Record, machine: int, start: int) -> int:
-    return int(job.old_machine != NONE and (machine != job.old_machine or start != job.old_start))
+def change_price(job: Record, machine: int, start: int) -> int:
+    """What a job counts in CHANGED_JOBS."""
+    is_away = machine != job.old_machine
+    price = job.change_weight * (is_away or start != job.old_start) + job.move_weight * is_away
+    return 0 if job.old_machine == NONE else price
 
 
 @subkernel

@@ -4,7 +4,7 @@ import numpy as np
 
 from changeover.models.search.plant.costs import (
     Weights,
-    is_changed,
+    change_price,
     link_cost,
     pin_fault,
     time_cost,
@@ -26,7 +26,7 @@ def decode(problem: Problem, state: State, weights: Weights, limit: float, anew:
     nodes, slots, tally, count = state.nodes, state.slots, state.tally[0], len(problem.jobs)
     release_from(state.holds, state.resources, tally, tally.low)
     _unsettle_marked(problem, state)
-    position, rise, hope = tally.cursor, 0.0, tally.time_cost
+    position, rise, saving = tally.cursor, 0.0, tally.time_cost
     while position <= tally.reach or state.soonest[position] <= tally.until:
         job = state.order[position]
         is_job, is_open = job < count, position >= tally.low
@@ -57,10 +57,10 @@ def decode(problem: Problem, state: State, weights: Weights, limit: float, anew:
                 )
             ):
                 _save(state, job)
-                rise, hope = rise - slot.time_cost, hope - slot.time_cost
+                rise, saving = rise - slot.time_cost, saving - slot.time_cost
                 _place_job(problem, state, weights, job)
                 rise += slot.time_cost
-                if rise - hope > limit:
+                if rise - saving > limit:
                     rise = np.inf
                     break
             for need in range(own.needs, own.needs_end if slot.end > slot.start else 0):
@@ -175,7 +175,7 @@ def _place_job(problem: Problem, state: State, weights: Weights, job: int) -> No
         for index in range(own.after, own.after_end):
             _make_stale(state, problem.arcs[index].job)
     slot.start, slot.end, slot.fault = start, end, outside + pin_fault(own, start)
-    slot.changed = is_changed(own, node.machine, start)
+    slot.changed = change_price(own, node.machine, start)
     # The fault of a setup without length is a forbidden transition, which its link has paid for.
     closed = slot.setup_fault if slot.setup > 0 else 0
     slot.time_cost = time_cost(weights, own, end, slot.fault + closed, slot.changed)

@@ -3,7 +3,7 @@
 from changeover.core.arrays import MAKESPAN
 from changeover.models.search.plant.costs import (
     Weights,
-    is_changed,
+    change_price,
     link_cost,
     pin_fault,
     time_cost,
@@ -36,7 +36,7 @@ def is_promising(problem: Problem, state: State, weights: Weights, limit: float)
     Other machines keep their times. A job that waited for a resource waits as long again, unless it moved.
     """
     nodes, slots, tally, count = state.nodes, state.slots, state.tally[0], len(problem.jobs)
-    rise, hope = _survey(problem, state)
+    rise, saving = _survey(problem, state)
     limit += weights.makespan * state.totals[MAKESPAN]
     peak = problem.least_makespan
     for machine in range(len(state.lanes) if weights.makespan > 0 else 0):
@@ -44,11 +44,11 @@ def is_promising(problem: Problem, state: State, weights: Weights, limit: float)
             peak = max(peak, slots[nodes[count + machine].previous].end)
     for index in range(tally.lanes):
         lane = state.lanes[state.touched_lanes[index]]
-        job, pending, own_hope = lane.first, lane.pending, lane.hope
-        hope -= own_hope
+        job, pending, own_saving = lane.first, lane.pending, lane.saving
+        saving -= own_saving
         end = slots[nodes[job].previous].end
         while job < count:
-            if rise - hope - own_hope + weights.makespan * peak > limit:
+            if rise - saving - own_saving + weights.makespan * peak > limit:
                 return False
             slot = slots[job]
             end, cost = _guess(problem, state, weights, job, end)
@@ -56,14 +56,14 @@ def is_promising(problem: Problem, state: State, weights: Weights, limit: float)
             if nodes[job].marked == tally.trial:
                 pending -= 1
             else:
-                rise, own_hope = rise - slot.time_cost, own_hope - slot.time_cost
+                rise, own_saving = rise - slot.time_cost, own_saving - slot.time_cost
             if pending == 0 and nodes[job].moved != tally.trial:
                 if end == slot.end:
                     peak = max(peak, slots[nodes[count + slot.machine].previous].end)
                     break
                 if end > slot.end:
-                    own_hope = 0.0
-                elif own_hope < 1e-9 and weights.makespan == 0:
+                    own_saving = 0.0
+                elif own_saving < 1e-9 and weights.makespan == 0:
                     break
             job = nodes[job].next
     return rise + weights.makespan * peak <= limit
@@ -76,16 +76,16 @@ def _survey(problem: Problem, state: State) -> tuple[float, float]:
     Gives the rise if the marked jobs cost nothing, and what the machines' other jobs cost now.
     """
     nodes, tally, count = state.nodes, state.tally[0], len(problem.jobs)
-    rise, hope, tally.lanes = 0.0, 0.0, 0
+    rise, saving, tally.lanes = 0.0, 0.0, 0
     for index in range(tally.marked):
         job = state.marked[index]
         node = nodes[job]
         lane = state.lanes[node.machine]
         if lane.touched != tally.trial:
-            lane.touched, lane.first, lane.pending, lane.hope = tally.trial, -1, 0, lane.time_cost
+            lane.touched, lane.first, lane.pending, lane.saving = tally.trial, -1, 0, lane.time_cost
             state.touched_lanes[tally.lanes] = node.machine
             tally.lanes += 1
-            hope += lane.time_cost
+            saving += lane.time_cost
         lane.pending += job < count
         before = nodes[node.previous]
         if (node.previous >= count or before.marked != tally.trial) and (
@@ -94,9 +94,9 @@ def _survey(problem: Problem, state: State) -> tuple[float, float]:
             lane.first = job
     for index in range(tally.marked):
         slot = state.slots[state.marked[index]]
-        state.lanes[slot.machine].hope -= slot.time_cost
+        state.lanes[slot.machine].saving -= slot.time_cost
         rise -= slot.time_cost
-    return rise, hope + rise
+    return rise, saving + rise
 
 
 @subkernel
@@ -129,4 +129,4 @@ def _guess(problem: Problem, state: State, weights: Weights, job: int, free: int
     start, end, outside = place(problem.time, hours, earliest, length, own.pausable)
     node.guess, node.guessed = end, trial
     fault = closed + outside + pin_fault(own, start)
-    return end, time_cost(weights, own, end, fault, is_changed(own, node.machine, start))
+    return end, time_cost(weights, own, end, fault, change_price(own, node.machine, start))

@@ -1,4 +1,4 @@
-"""The moves. Each relinks the machines' rings, marks what it changed, and wishes for places in the order."""
+"""The moves. Each relinks the machines' rings, marks what it changed, and sets target positions."""
 
 from typing import NamedTuple
 
@@ -16,8 +16,8 @@ from changeover.models.search.plant.rings import (
     mark,
     overlap,
     position_at,
+    set_target,
     splice,
-    wish,
     within_arcs,
 )
 from changeover.models.search.plant.state import State, setup_node
@@ -55,7 +55,7 @@ def propose(problem: Problem, state: State, style: Style, weights: Weights) -> b
         if uniform(random) < style.setup:
             mark(state, job)
             wanted = _between(random, nodes[nodes[job].previous].position, nodes[job].position)
-            wish(state, setup_node(problem, job), wanted)
+            set_target(state, setup_node(problem, job), wanted)
             return True
     own, spread = problem.jobs[job], 1 + int(style.near + (style.far - style.near) * uniform(random) ** 4)
     if style.stay > 0 and own.old_machine != NONE and uniform(random) < style.stay:

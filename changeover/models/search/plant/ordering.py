@@ -12,7 +12,7 @@ KEY_STEP = 2**20
 
 @subkernel
 def settle_keys(problem: Problem, state: State) -> bool:
-    """Bend the keys that moved jobs wish for to the sequences and the arcs. False if none fit."""
+    """Bend the target positions of moved jobs to the sequences and the arcs. False if none fit."""
     nodes, tally, count = state.nodes, state.tally[0], len(problem.jobs)
     for index in range(tally.moved - 1, -1, -1):
         job = state.moved[index]

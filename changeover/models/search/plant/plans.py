@@ -11,12 +11,10 @@ from changeover.core.arrays import FORBIDDEN, NEVER, Arrays, Ints, Sequences
 from changeover.core.timing import Timing
 from changeover.models.search.plant.problem import Problem
 from changeover.models.search.plant.state import State
-
-# As `Problem.levels` ranks plans.
-Value = tuple[int, ...]
+from changeover.runtime.driver import Value, value_of
 
 
-class Plan(NamedTuple):
+class ActivityList(NamedTuple):
     """`order` agrees with the arcs and the sequences. The times say who gets a resource first."""
 
     value: Value
@@ -31,11 +29,7 @@ class Plan(NamedTuple):
         return [part.tolist() for part in np.split(jobs, edges[:-1])]
 
 
-def value_of(timing: Timing) -> Value:
-    return 0, timing.overrun, *timing.levels, timing.makespan
-
-
-def from_timing(arrays: Arrays, timing: Timing) -> Plan:
+def from_timing(arrays: Arrays, timing: Timing) -> ActivityList:
     start, machine = np.array(timing.start), np.zeros(len(timing.start), np.int64)
     for index, sequence in enumerate(timing.sequences):
         machine[sequence] = index
@@ -50,10 +44,10 @@ def from_timing(arrays: Arrays, timing: Timing) -> Plan:
         with suppress(CycleError):
             ties = np.array(list(graph.static_order()))
     order = ties[np.argsort(start[ties], kind="stable")]
-    return Plan(value_of(timing), order, machine, start, np.array(timing.setup_start))
+    return ActivityList(value_of(timing), order, machine, start, np.array(timing.setup_start))
 
 
-def any_plan(arrays: Arrays, deadline: Ints, pin: Ints) -> Plan:
+def any_plan(arrays: Arrays, deadline: Ints, pin: Ints) -> ActivityList:
     """The most pressing jobs first, dealt out over the machines. It may break any rule but the arcs."""
     latest = np.where(pin >= 0, pin, np.minimum(deadline - arrays.shortest, arrays.due)).tolist()
     first, earlier = arrays.before.first.tolist(), arrays.before.job.tolist()
@@ -66,10 +60,10 @@ def any_plan(arrays: Arrays, deadline: Ints, pin: Ints) -> Plan:
         durations = arrays.duration[job]
         machine[job] = choice = np.where(durations == FORBIDDEN, NEVER, loads + durations).argmin()
         loads[choice] += durations[choice]
-    return Plan((NEVER,), order, machine, np.zeros_like(order), np.zeros_like(order))
+    return ActivityList((NEVER,), order, machine, np.zeros_like(order), np.zeros_like(order))
 
 
-def load(problem: Problem, state: State, plan: Plan, stays: bool) -> None:
+def load(problem: Problem, state: State, plan: ActivityList, stays: bool) -> None:
     """Make a plan the current one. With `stays`, the jobs that a replan has not changed are held."""
     count, machines = problem.duration.shape
     machine = np.append(plan.machine, np.arange(machines))
@@ -89,8 +83,8 @@ def load(problem: Problem, state: State, plan: Plan, stays: bool) -> None:
     state.order[:count], state.tally["length"] = plan.order, count
 
 
-def best_of(state: State) -> Plan:
+def best_of(state: State) -> ActivityList:
     best = state.best
     order = np.lexsort((best["position"], best["start"]))
     columns = (best[name].copy() for name in ("machine", "start", "setup_start"))
-    return Plan(tuple(state.best_value.tolist()), order, *columns)
+    return ActivityList(tuple(state.best_value.tolist()), order, *columns)

@@ -13,12 +13,11 @@ from changeover.models.search.plant.working_time import ALWAYS_OPEN, WorkingTime
 
 # The terms after the objectives: ticks past deadlines, and ticks by which any other rule is broken.
 OVERRUN, FAULTS = CHANGED_JOBS + 1, CHANGED_JOBS + 2
-# The rows of `Problem.levels` before the plant's own.
-HARD_LEVELS = 2
 
 # Each pair `x`, `x_end` is a range: of `Problem.arcs`, of `needs`, or of `choices`.
 JOB = layout(
     "release tail due deadline weight pin pausable family cost_family kind old_machine old_start "
+    "change_weight move_weight "
     "needs needs_end before before_end after after_end machines machines_end mates mates_end"
 )
 MACHINE = layout("free table cost_table setup_hours crews crews_end under_way began")
@@ -78,6 +77,8 @@ def to_problem(arrays: Arrays, plant: Plant) -> Problem:
         kind=plant.kind,
         old_machine=NONE if past is None else past.machine,
         old_start=NONE if past is None else past.start,
+        change_weight=plant.change_weight,
+        move_weight=plant.move_weight,
         **ranges("needs", need_edges[: count + 1]),
         **ranges("before", before.first),
         **ranges("after", after.first + len(before.job)),

@@ -72,7 +72,7 @@ def splice(problem: Problem, state: State, first: int, last: int, anchor: int, w
         if problem.duration[job, machine] == FORBIDDEN:
             return False
         mark(state, job)
-        wish(state, job, nodes[job].position + offset)
+        set_target(state, job, nodes[job].position + offset)
         nodes[job].machine, nodes[job].stays = machine, 0
         if job == last:
             break
@@ -99,8 +99,8 @@ def mark(state: State, node: int) -> None:
 
 
 @subkernel
-def wish(state: State, node: int, position: int) -> None:
-    """Ask for a place right after this position."""
+def set_target(state: State, node: int, position: int) -> None:
+    """Aim for a place in the order right after this position."""
     tally = state.tally[0]
     state.nodes[node].moved, state.nodes[node].key = tally.trial, position * KEY_STEP + KEY_STEP // 2
     state.moved[tally.moved] = node

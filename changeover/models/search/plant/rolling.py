@@ -1,21 +1,20 @@
-"""A cycle for a large instance: a window rolls through the plan, and is annealed as a problem of its own.
+"""A rolling horizon for a large instance: a window moves through the plan, and is annealed as a problem of its own.
 
 A move then costs the length of the window, not of the plan. The first half of each window is fixed, and
 the second goes into the next one.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from changeover.core.arrays import Ints
 from changeover.core.plant import NONE
-from changeover.models.search.effort import Effort
-from changeover.models.search.plant.plans import Plan
+from changeover.models.search.plant.cooling import Annealer
+from changeover.models.search.plant.plans import ActivityList
 from changeover.models.search.plant.problem import Problem, Transitions, ranges, to_choices
 from changeover.models.search.plant.state import Held
 from changeover.models.search.plant.tactics import Aim
 from changeover.models.search.plant.walker import Walker
+from changeover.runtime.driver import Work
 
 _LEAST_WINDOW, _JOBS_A_MACHINE = 300, 20
 _SHARE_WITHOUT_CREWS = 0.8
@@ -29,53 +28,46 @@ def _window_size(problem: Problem) -> int:
     return max(_LEAST_WINDOW, _JOBS_A_MACHINE * len(problem.machines))
 
 
-class Roller:
+class RollingHorizon:
     """The first `fixed` jobs of the plan's order are settled. The others still have their earlier times."""
 
-    def __init__(self, whole: Walker, held: Held, plan: Plan, aim: Aim) -> None:
-        self.whole, self.problem, self.aim = whole, whole.problem, aim
-        self.plan = Plan(plan.value, *(column.copy() for column in plan[1:]))
+    def __init__(self, problem: Problem, held: Held, plan: ActivityList, aim: Aim) -> None:
+        self.problem, self.aim = problem, aim
+        self.plan = ActivityList(plan.value, *(column.copy() for column in plan[1:]))
         self.fixed, self.held = 0, held
         self.machines = self.problem.machines.copy()
         self.release = self.problem.jobs["release"].copy()
         self.last = np.full(len(self.machines), NONE)
 
-    @property
-    def best(self) -> Plan:
-        """The plan as it stands, timed as a whole."""
-        self.whole.begin(_in_order(self.plan), self.aim)
-        return self.whole.best
+    def whole_plan(self) -> ActivityList:
+        """The plan as it stands, to be timed as a whole."""
+        return _in_order(self.plan)
 
-    def cool(self, effort: Effort, done: float, length: float, report: Callable[[Walker], None]) -> None:
-        """As `Walker.cool`. A window's plan is nothing to report."""
-        size, count = _window_size(self.problem), len(self.release)
-        while effort.left > 0 and self.fixed < count:
+    def roll(self, annealer: Annealer, length: float, seed: np.random.SeedSequence) -> Work:
+        size, count, until = _window_size(self.problem), len(self.release), annealer.spent + length
+        while self.fixed < count and annealer.spent < until:
             stop = count if count - self.fixed < 1.25 * size else self.fixed + size
             jobs, later = self.plan.order[self.fixed : stop].copy(), self.plan.order[stop:]
-            share = len(jobs) / (len(jobs) + 2 * len(later))
-            allowance = min(effort.left, share * (length - done - effort.spent))
-            part = Effort(allowance, effort.in_steps, effort.cancelled)
-            walker = self._anneal(jobs, later, part)
-            effort.steps += part.steps
+            allowance = (until - annealer.spent) * len(jobs) / (len(jobs) + 2 * len(later))
+            columns = (column[jobs] for column in self.plan[2:])
+            plan, aim = _in_order(ActivityList(self.plan.value, np.arange(len(jobs)), *columns)), self.aim
+            began = annealer.spent
+            for problem, part in self._phases(jobs):
+                walker = Walker(problem, self.held, seed.spawn(1)[0])
+                walker.begin(plan, aim)
+                walker.aim = aim = self._aim_before(
+                    later, walker.best.start.max() - self.plan.start[jobs[-1]]
+                )
+                yield from annealer.cool(walker, began + part[1] * allowance - annealer.spent, part=part)
+                plan = walker.current()
             self._fix(walker, jobs, len(jobs) // 2 if len(later) else len(jobs))
 
-    def _anneal(self, jobs: Ints, later: Ints, effort: Effort) -> Walker:
+    def _phases(self, jobs: Ints) -> list[tuple[Problem, tuple[float, float]]]:
         """Crews carry every change to every machine, so the hot part of the cooling does without them."""
         exact = self._window(jobs)
         loose = exact._replace(machines=exact.machines.copy())
         loose.machines["crews_end"] = loose.machines["crews"]
-        columns = (column[jobs] for column in self.plan[2:])
-        plan = _in_order(Plan(self.plan.value, np.arange(len(jobs)), *columns))
-        aim = self.aim
-        for problem, until in (loose, _SHARE_WITHOUT_CREWS), (exact, 1.0):
-            walker = Walker(problem, self.held, self.whole.seed.spawn(1)[0])
-            walker.begin(plan, aim)
-            walker.aim = aim = self._aim_before(later, walker.best.start.max() - self.plan.start[jobs[-1]])
-            part = Effort(until * effort.allowance - effort.spent, effort.in_steps, effort.cancelled)
-            walker.cool(part, effort.spent, effort.allowance, lambda _: None)
-            effort.steps += part.steps
-            plan = walker.current()
-        return walker
+        return [(loose, (0.0, _SHARE_WITHOUT_CREWS)), (exact, (_SHARE_WITHOUT_CREWS, 1.0))]
 
     def _aim_before(self, later: Ints, shift: int) -> Aim:
         """The later jobs are taken to shift by as much as the window's last one has."""
@@ -142,7 +134,7 @@ class Roller:
         self.held = holds[is_kept][["resource", "start", "end", "amount"]].tolist()
 
 
-def _in_order(plan: Plan) -> Plan:
+def _in_order(plan: ActivityList) -> ActivityList:
     """The plan with starts that never fall along its order."""
     start = np.empty_like(plan.start)
     start[plan.order] = np.maximum.accumulate(plan.start[plan.order])

@@ -24,9 +24,9 @@ _SLOT = layout(
     "setup_floor floor setup_fault fault changed",
     "link_cost time_cost",
 )
-# A machine. `first` and `pending` are the first of its marked jobs and their number, and `hope` is the
-# most that its other jobs could save.
-_LANE = layout("touched first pending", "time_cost hope")
+# A machine. `first` and `pending` are the first of its marked jobs and their number, and `saving` is the
+# largest possible saving on its other jobs.
+_LANE = layout("touched first pending", "time_cost saving")
 _RESOURCE = layout("capacity top disturbed until")
 _HOLD = layout("start end amount reach below resource position")
 _KEPT = layout("machine position start setup_start")

@@ -17,8 +17,9 @@ from changeover.core.arrays import (
 from changeover.core.plant import NONE
 from changeover.models.search.plant.costs import Weights
 from changeover.models.search.plant.moves import Style
-from changeover.models.search.plant.plans import Plan
-from changeover.models.search.plant.problem import HARD_LEVELS, Problem
+from changeover.models.search.plant.plans import ActivityList
+from changeover.models.search.plant.problem import Problem
+from changeover.runtime.driver import HARD_LEVELS
 
 # Up to this size, exact times cost no more than an estimate.
 _FEW_JOBS = 12
@@ -29,7 +30,7 @@ _LASTING_DELAY = 0.3
 
 
 class Aim(NamedTuple):
-    """What one cycle of cooling works on."""
+    """What one cooling works on."""
 
     level: int  # of the plant's; the one after them is the makespan, for ties
     heat: float = 1.0  # a factor on the first temperature
@@ -60,7 +61,7 @@ def choose_style(problem: Problem) -> Style:
     )
 
 
-def choose_weights(problem: Problem, plan: Plan, aim: Aim) -> Weights:
+def choose_weights(problem: Problem, plan: ActivityList, aim: Aim) -> Weights:
     """Weights under which a plan like this one freezes at a temperature of about 1."""
     count, machines = problem.duration.shape
     durations = problem.duration[np.arange(count), plan.machine]
@@ -97,5 +98,5 @@ def _units(problem: Problem, step: float, delay: NDArray) -> NDArray[np.float64]
     units[WEIGHTED_TARDINESS] = 0.1 * step * weight + lateness
     units[WEIGHTED_COMPLETION] = step * weight * (0.06 + 0.004 * count / machines)
     units[TOTAL_SETUP], units[SETUP_COST] = 0.1 * problem.usual_setup, 0.1 * problem.usual_cost
-    units[LATE_JOBS], units[CHANGED_JOBS] = 0.2 * weight, 0.2
+    units[LATE_JOBS], units[CHANGED_JOBS] = 0.2 * weight, 0.2 * problem.jobs["change_weight"].mean()
     return units

@@ -4,15 +4,13 @@ from functools import partial
 
 import numpy as np
 
-from changeover.core.arrays import Sequences
-from changeover.core.timing import Timing
+from changeover.core.arrays import NEVER, Sequences
 from changeover.models.search.classic import engine as general
 from changeover.models.search.draws import new_random
-from changeover.models.search.effort import Effort
-from changeover.models.search.specialist import POLISHING_FROM, Specialist, between
-from changeover.models.search.tour.exchange import BEST, CURRENT, anneal, new_trip
+from changeover.models.search.tour.exchange import BEST, anneal, new_trip
 from changeover.models.search.tour.network import Network, to_network
 from changeover.problem.instance import Instance, Job
+from changeover.runtime.driver import Driver, Effort, Value, Work, Worker, between
 from changeover.runtime.run import Options, Run
 
 _CHAINS_A_STEP = 20
@@ -21,6 +19,7 @@ _HOT, _COLD = (1.2, 2.0), 0.12
 # A small trip settles early, so a cycle cools it this many times divided by its nodes.
 _COOLINGS_TIMES_NODES = 600
 _MOST_COOLINGS = 6
+_POLISH_SHARE = 0.05
 # While there is no schedule, the general search gets this share of a spell at a time.
 _MENDING_SHARE = 0.1
 
@@ -37,17 +36,18 @@ def _needs_general(run: Run) -> bool:
     return run.best is None or run.breaks_ties
 
 
-class Search(Specialist):
+class Search(Driver):
     def __init__(self, run: Run) -> None:
-        super().__init__(run, partial(Traveller, to_network(run.arrays)))
         self._general = general.Search(run) if _needs_general(run) else None
+        self.tie_share = self._general.tie_share if self._general else 0.0
+        super().__init__(run)
+        self._network = to_network(run.arrays)
 
-    @property
-    def seconds_left(self) -> float:
-        return super().seconds_left if self._general is None else self._general.seconds_left
+    def new_worker(self, thread: int, seed: np.random.SeedSequence) -> Worker:
+        return Traveller(self.run, self._network, thread, seed)
 
     def advance(self, allowance: float, *, threads: int | None = None, in_steps: bool = False) -> None:
-        effort = Effort(allowance, in_steps, lambda: self.run.done)
+        effort = Effort(allowance, in_steps, lambda: self.seconds_left <= 0)
         while self._general is not None and self.run.best is None and effort.left > 0:
             spell = min(effort.left, max(1.0, _MENDING_SHARE * allowance))
             self._general.advance(spell, threads=threads, in_steps=in_steps)
@@ -59,35 +59,37 @@ class Search(Specialist):
             self._general.break_ties(steps)
 
 
-class Traveller:
-    def __init__(self, network: Network, thread: int, seed: np.random.SeedSequence) -> None:
+class Traveller(Worker):
+    """Its solution is the one sequence of the network's nodes."""
+
+    def __init__(self, run: Run, network: Network, thread: int, seed: np.random.SeedSequence) -> None:
+        super().__init__(run, seed)
         self.network, self.trip = network, new_trip(network, new_random(seed))
         self._hot, self._cold = network.usual_gap * _HOT[thread % len(_HOT)], network.fine_gap * _COLD
         self._coolings = min(_MOST_COOLINGS, max(1, _COOLINGS_TIMES_NODES // len(network.cost)))
-        self._is_polishing = False
 
-    @property
-    def value(self) -> int:
-        return int(self.trip.values[BEST])
+    def cycle(self, length: float) -> Work:
+        self._return_to_best()
+        for share in self.shares((1 - _POLISH_SHARE) * length):
+            self.slice(partial(self._anneal, between(self._hot, self._cold, self._coolings * share % 1)))
+            yield
+        self.exchange()
+        self._return_to_best()
+        for _ in self.shares(_POLISH_SHARE * length):
+            self.slice(partial(self._anneal, self._cold))
+            yield
 
-    def sequences(self) -> Sequences:
+    def kernel_value(self) -> Value:
+        return 0, 0, int(self.trip.values[BEST]), NEVER
+
+    def kernel_best(self) -> Sequences:
         return [self.trip.best[1:-1].tolist()]
 
-    def adopt(self, timing: Timing) -> None:
-        self.trip.values[BEST], self.trip.best[1:-1] = timing.objective, timing.sequences[0]
-
-    def begin_cycle(self, alone: bool) -> None:
-        self._is_polishing = False
-        self._return_to_best()
-
-    def work(self, steps: int, share: float) -> None:
-        if share >= POLISHING_FROM and not self._is_polishing:
-            self._is_polishing = True
-            self._return_to_best()
-        cooled = 1.0 if self._is_polishing else self._coolings * share / POLISHING_FROM % 1
-        anneal(self.network, self.trip, between(self._hot, self._cold, cooled), _CHAINS_A_STEP * steps)
+    def _anneal(self, temperature: float, steps: int) -> None:
+        anneal(self.network, self.trip, temperature, _CHAINS_A_STEP * steps)
 
     def _return_to_best(self) -> None:
         trip = self.trip
-        trip.nodes[:], trip.values[CURRENT] = trip.best, trip.values[BEST]
+        trip.nodes[1:-1] = trip.best[1:-1] = self.best[0]
+        trip.values[:] = self.objective
         trip.place[trip.nodes[1:]] = np.arange(1, len(trip.nodes))

@@ -59,7 +59,7 @@ class Choices(NamedTuple):
     tolerance: float  # half of all draws may add this much work
 
 
-class Board(NamedTuple):
+class State(NamedTuple):
     """A plan with its times. They are exact whenever no machine is stale."""
 
     sequence: Indices  # [machine, position]
@@ -99,13 +99,13 @@ def new_choices(problem: Problem, setup: float) -> Choices:
     )
 
 
-def new_board(problem: Problem, seed: np.random.SeedSequence) -> Board:
+def new_state(problem: Problem, seed: np.random.SeedSequence) -> State:
     count, machine_count = problem.duration.shape
     jobs, machines = np.zeros(count, _JOB), np.zeros(machine_count, _MACHINE)
     jobs["family"], jobs["due"], jobs["weight"] = problem.family, problem.due, problem.weight
     jobs["has_successors"] = np.diff(problem.after.first) > 0
     machines["stale_from"] = -1
-    return Board(
+    return State(
         sequence=np.zeros((machine_count, count), np.uint32),
         best=np.zeros((machine_count, count), np.uint32),
         jobs=jobs,
@@ -125,13 +125,13 @@ def signed(index: int) -> int:
 
 
 @subkernel
-def job_at(board: Board, machine: int, position: int) -> Record:
-    return board.jobs[board.sequence[np.uint64(machine), np.uint64(position)]]
+def job_at(state: State, machine: int, position: int) -> Record:
+    return state.jobs[state.sequence[np.uint64(machine), np.uint64(position)]]
 
 
 @subkernel
-def setup_after(problem: Problem, board: Board, machine: int, family: int, job: int) -> int:
+def setup_after(problem: Problem, state: State, machine: int, family: int, job: int) -> int:
     """The setup of a job after one of this family, which is -1 on an empty machine."""
     if family < 0:
         return problem.initial[machine, job]
-    return problem.setup[np.uint64(problem.table[np.uint64(machine)]), family, board.jobs[job].family]
+    return problem.setup[np.uint64(problem.table[np.uint64(machine)]), family, state.jobs[job].family]

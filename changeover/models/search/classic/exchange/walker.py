@@ -7,18 +7,18 @@ import numpy as np
 
 from changeover.core.arrays import NEVER, Ints, Sequences
 from changeover.models.search.classic.exchange.annealing import anneal
-from changeover.models.search.classic.exchange.state import Choices, new_board, new_choices
+from changeover.models.search.classic.exchange.state import Choices, new_choices, new_state
 from changeover.models.search.classic.state import Floats, Indices, Problem
-from changeover.models.search.classic.walker import Value, Walker, Work
+from changeover.runtime.driver import HARD_LEVELS, Value, Work, Worker
 from changeover.runtime.run import Run
 
-# A cycle can use this many steps times the jobs squared.
+# A round can use this many steps times the jobs squared.
 _PATIENCE = 15
-# With fewer steps a job than this, a cycle could not rebuild what full heat melts.
+# With fewer steps a job than this, a round could not rebuild what full heat melts.
 _STEPS_FOR_FULL_HEAT = 100
-# A cycle cools slowly for this share of its time, and then fast to the nearest minimum.
+# A round cools slowly for this share of its time, and then fast to the nearest minimum.
 _SLOW_SHARE, _QUENCH = 0.9, 30.0
-# An ample cycle spends these shares on kicks and on a last, mild cooling.
+# An ample round spends these shares on kicks and on a last, mild cooling.
 _KICK_SHARE, _POLISH_SHARE = 0.6, 0.1
 _KICK_STEPS_A_JOB = 6
 # Grace on the due dates is withdrawn in so many rungs, by this share of a cooling.
@@ -48,58 +48,59 @@ def new_setting(run: Run, problem: Problem) -> Setting:
     return Setting(problem, new_choices(problem, setup), hot, cold, grace * (problem.due < NEVER))
 
 
-class Exchanger(Walker):
+class Exchanger(Worker):
     def __init__(self, run: Run, setting: Setting, seed: np.random.SeedSequence) -> None:
         super().__init__(run, seed)
-        self.setting, self.board = setting, new_board(setting.problem, seed)
-        self.board.totals["best_cost"] = NEVER
-        self._grace = 0.0  # the share of it that the due dates on the board now have
+        self.setting, self.state = setting, new_state(setting.problem, seed)
+        self.state.totals["best_cost"] = NEVER
+        self._grace = 0.0  # the share of it that the due dates in the state now have
 
     def load(self, sequences: Sequences) -> None:
-        board = self.board
-        board.machines["length"] = [len(sequence) for sequence in sequences]
+        state = self.state
+        state.machines["length"] = [len(sequence) for sequence in sequences]
         for machine, sequence in enumerate(sequences):
-            board.sequence[machine, : len(sequence)] = sequence
+            state.sequence[machine, : len(sequence)] = sequence
         self._set_grace(0.0)
 
     def sequences(self) -> Sequences:
-        return _as_lists(self.board.sequence, self.board.machines["length"])
+        return _as_lists(self.state.sequence, self.state.machines["length"])
 
-    def _stage(self, length: float) -> Work:
-        count = len(self.board.jobs)
+    def cycle(self, length: float) -> Work:
+        count = len(self.state.jobs)
         ample = _PATIENCE * count**2
-        for turn, (cycle, steps) in enumerate(self._cycles(self.spent + length, ample)):
-            self._return_to_best()
+        for turn, (span, steps) in enumerate(self.rounds(length, ample)):
+            self.remember()
+            self.load(self.best)
             hot = self.setting.hot * min(1.0, steps / (_STEPS_FOR_FULL_HEAT * count))
-            # Where there is time for several cycles, they differ, since the best heat is only roughly known.
+            # Where there is time for several rounds, they differ, since the best heat is only roughly known.
             hot *= 4.0 ** self.rng.uniform(-1.0, 0.5) if turn else 1.0
             # With few late jobs, the last differences are small ones.
-            cold = min(self.setting.cold, hot / 4, max(hot / 200, 0.3 * self.value[1] / count))
+            cold = min(self.setting.cold, hot / 4, max(hot / 200, 0.3 * self.objective / count))
             grace = (self.rng.uniform(0.0, 1.5) if turn else 0.7) * hot / (self.setting.hot or 1.0)
             grace *= steps >= _STEPS_FOR_FULL_HEAT * count
             if steps < ample:
-                yield from self._cool(cycle, hot, cold, grace)
+                yield from self._cool(span, hot, cold, grace)
             else:
-                yield from self._cool((1 - _KICK_SHARE - _POLISH_SHARE) * cycle, hot, cold, grace)
-                yield from self._hop(_KICK_SHARE * cycle, cold)
-                yield from self._cool(_POLISH_SHARE * cycle, 2 * cold, cold / 4, 0.0)
+                yield from self._cool((1 - _KICK_SHARE - _POLISH_SHARE) * span, hot, cold, grace)
+                yield from self._hop(_KICK_SHARE * span, cold)
+                yield from self._cool(_POLISH_SHARE * span, 2 * cold, cold / 4, 0.0)
 
     def _cool(self, length: float, hot: float, cold: float, grace: float) -> Work:
         """A warm plan wastes time, so without grace it would give up jobs that a cold one has room for."""
         levels = np.log(np.maximum([hot, cold, cold / _QUENCH], 1e-9))
-        for share in self._shares(length):
+        for share in self.shares(length):
             rung = np.ceil(_RUNGS * min(1.0, share / _GRACE_SHARE)) / _RUNGS
             fall = np.exp((levels[1] - levels[0]) * np.array([rung, 1.0]))
             if (wanted := grace * (fall[0] - fall[1])) != self._grace:
                 self._set_grace(wanted)
-            self._slice(partial(self._anneal, np.exp(np.interp(share, (0, _SLOW_SHARE, 1), levels))))
+            self.slice(partial(self._anneal, np.exp(np.interp(share, (0, _SLOW_SHARE, 1), levels))))
             yield
         if self._grace:
             self._set_grace(0.0)
 
     def _set_grace(self, share: float) -> None:
         self._grace = share
-        self.board.jobs["due"] = self.setting.problem.due + (share * self.setting.grace).astype(np.int64)
+        self.state.jobs["due"] = self.setting.problem.due + (share * self.setting.grace).astype(np.int64)
         self._start_over()
 
     def _hop(self, length: float, cold: float) -> Work:
@@ -107,12 +108,12 @@ class Exchanger(Walker):
         temperature is too high to tell good choices from bad ones, and this revises it.
         """
         self.remember()
-        current = best = self.board.totals["cost"].item(), self.sequences()
-        for _ in self._shares(length):
-            self._slice(partial(self._kick, current[1], cold), _KICK_STEPS_A_JOB * len(self.board.jobs))
+        current = best = self.state.totals["cost"].item(), self.sequences()
+        for _ in self.shares(length):
+            self.slice(partial(self._kick, current[1], cold), _KICK_STEPS_A_JOB * len(self.state.jobs))
             self.remember()
-            if (cost := self._kernel_value()[1]) <= current[0] + 4 * cold * self.rng.exponential():
-                current = cost, self._kernel_best()
+            if (cost := self.kernel_value()[HARD_LEVELS]) <= current[0] + 4 * cold * self.rng.exponential():
+                current = cost, self.kernel_best()
                 best = min(best, current)
             yield
         self.load(best[1])
@@ -120,7 +121,7 @@ class Exchanger(Walker):
     def _kick(self, sequences: Sequences, cold: float, steps: int) -> None:
         """Anneal briefly as if a late job mattered much or a punctual one not at all, then as things are."""
         self.load(sequences)
-        jobs, weight = self.board.jobs, self.setting.problem.weight
+        jobs, weight = self.state.jobs, self.setting.problem.weight
         is_late, worth = jobs["end"] > jobs["due"], weight / (1 + jobs["paid"] + jobs["span"])
         for drawn in self.rng.integers(len(jobs), size=(self.rng.integers(1, 3), 3)):
             alike = drawn[is_late[drawn] == is_late[drawn[0]]]
@@ -137,18 +138,18 @@ class Exchanger(Walker):
             self._anneal(temperature, steps * 2 // 9)
 
     def _start_over(self) -> None:
-        """Time the sequences on the board anew, and take them as the kernel's best."""
-        self.board.jobs["machine"], self.board.jobs["end"] = len(self.board.machines), 0
+        """Time the sequences in the state anew, and take them as the kernel's best."""
+        self.state.jobs["machine"], self.state.jobs["end"] = len(self.state.machines), 0
         self._anneal(0.0, 0)
 
     def _anneal(self, temperature: float, steps: int) -> None:
-        anneal(self.setting.problem, self.setting.choices, self.board, temperature, steps)
+        anneal(self.setting.problem, self.setting.choices, self.state, temperature, steps)
 
-    def _kernel_value(self) -> Value:
-        return 0, NEVER if self._grace else self.board.totals["best_cost"].item(), NEVER
+    def kernel_value(self) -> Value:
+        return 0, 0, NEVER if self._grace else self.state.totals["best_cost"].item(), NEVER
 
-    def _kernel_best(self) -> Sequences:
-        return _as_lists(self.board.best, self.board.machines["best_length"])
+    def kernel_best(self) -> Sequences:
+        return _as_lists(self.state.best, self.state.machines["best_length"])
 
 
 def _as_lists(rows: Indices, lengths: Ints) -> Sequences:
