@@ -1,6 +1,6 @@
 """The method `search`."""
 
-from changeover.bounds import assignment, prices
+from changeover.bounds import assignment, lagrangian
 from changeover.models.search import engines
 from changeover.runtime.run import Run
 
@@ -11,7 +11,7 @@ _TIE_SHARE = 0.1
 
 
 def prepare(run: Run | None = None) -> None:
-    prices.prepare(run)
+    lagrangian.prepare(run)
     engines.prepare(run)
 
 
@@ -20,7 +20,7 @@ def improve(run: Run) -> None:
     assignment.improve(run, share=_BOUND_SHARE if iterations is None else 1.0)
     search = engines.new_search(run)
     if iterations is None:
-        prices.Pricing(run).advance(_BOUND_SHARE * min(search.seconds_left, _LONGEST_SPELL))
+        lagrangian.LagrangianBounds(run).advance(_BOUND_SHARE * min(search.seconds_left, _LONGEST_SPELL))
         while search.seconds_left > 0:
             search.advance(min(search.seconds_left, _LONGEST_SPELL))
         search.break_ties()

@@ -1,4 +1,7 @@
-"""Ruin and recreate under simulated annealing."""
+"""Ruin and recreate (Schrimpf and others 2000) under simulated annealing.
+
+A trial that raises the cost by d replaces the current plan with probability exp(-d / T).
+"""
 
 from typing import NamedTuple
 

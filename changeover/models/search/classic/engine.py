@@ -1,4 +1,4 @@
-"""The engine for the classic problem: exchanges for sums of end times, else beam search, ruin and recreate."""
+"""The classic engine: exchanges for sums of end times, else beam search with ruin and recreate."""
 
 from functools import cached_property
 

@@ -6,7 +6,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from changeover.bounds.simple import simple_bounds
+from changeover.bounds.combinatorial import CombinatorialBounds
 from changeover.core.arrays import FORBIDDEN, MAKESPAN, NEVER, Arrays, Sequences
 from changeover.models.search.classic.annealing import anneal, new_walk
 from changeover.models.search.classic.construction import Constructor
@@ -109,7 +109,7 @@ class TieBreaker(Rebuilder):
     def cycle(self, length: float) -> Work:
         arrays, ample = self.run.arrays, 200 + 20 * len(self.problem.release) ** 2
         self.scale = 1 + float(arrays.shortest.mean())
-        shortest = max(simple_bounds(arrays._replace(objective=MAKESPAN)).values())
+        shortest = CombinatorialBounds(self.run).least(MAKESPAN)
         for _ in range(3):
             self.remember()
             self.load(self.best)

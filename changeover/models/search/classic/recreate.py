@@ -1,4 +1,4 @@
-"""The second half of a move: put each removed block where it costs least."""
+"""Recreate by greedy insertion with blinks: each block takes the cheapest place that is not overlooked."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""The first half of a move: swap two machines' tails, or take strings of jobs out."""
+"""Ruin: swap two machines' tails, or remove adjacent strings (Christiaens and Vanden Berghe 2020)."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A smooth makespan: the sum over all paths through a schedule of exp(length / soft).
+"""Log-sum-exp smoothing of the makespan: width * log of the sum over all paths of exp(length / width).
 
 The longest path dominates the sum, but every nearly critical one counts too, so a move that relieves any
 of them shows a gain. No path joins two machines of one stage. So a machine's share of the sum follows
@@ -37,7 +37,7 @@ class Shop(NamedTuple):
 
 
 class Smoothing(NamedTuple):
-    rate: float  # 1 / soft
+    rate: float  # 1 / width
     origin: float  # the weight at both ends of a path, which keeps all weights within range
     powers: Floats  # [time]: the weights of short times
 

@@ -1,4 +1,8 @@
-"""Tabu search: each step moves one job of a longest path, judged by the longest path that the move makes."""
+"""Tabu search: each step moves one job of a longest path, within its block or to another machine.
+
+A move is judged by head + duration + tail over the jobs that it moves, which estimates the longest path
+through them (Balas and Vazacopoulos 1998; Mastrolilli and Gambardella 2000). No move closes a cycle.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,8 @@
-"""Exact times for a trial. Only what a change can reach is placed again."""
+"""Serial schedule generation (Kolisch 1996), the compiled twin of `core.generation`.
+
+Each activity takes its earliest start after those before it in the list. Only what a change can reach is
+placed again, and the result is that of placing all.
+"""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A rolling horizon for a large instance: a window moves through the plan, and is annealed as a problem of its own.
+"""A rolling horizon for a large instance: each window of the plan is annealed as a problem of its own.
 
 A move then costs the length of the window, not of the plan. The first half of each window is fixed, and
 the second goes into the next one.

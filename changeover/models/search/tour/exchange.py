@@ -1,4 +1,8 @@
-"""Annealing by chains of exchanges. An exchange swaps two adjacent segments, and so turns no arc round."""
+"""Annealing by chains of path-preserving 3-exchanges, in the manner of Lin and Kernighan (1973).
+
+An exchange swaps two adjacent segments, so it turns no arc round, and its gain is the three arcs that it
+cuts less the three that it makes. It is made only if no precedence leads from the first into the second.
+"""
 
 import math
 from typing import NamedTuple
