@@ -1,6 +1,7 @@
 """What a worker process does."""
 
 import json
+import pickle
 import platform
 from collections.abc import Callable, Mapping
 from functools import cache
@@ -24,10 +25,12 @@ _LIBRARIES = ("numpy", "numba", "ortools", "pulp", "highspy")
 _OVERRUN_FACTOR, _OVERRUN_SECONDS = 1.25, 10.0
 
 
-def perform(identity: dict[str, Any], content: bytes, attached: Mapping[str, bytes]) -> Outcome:
+def perform(
+    identity: dict[str, Any], content: bytes, attached: Mapping[str, bytes], copies: Mapping[str, bytes]
+) -> Outcome:
     """Read the instance and do one run. Reading and compiling are no overrun."""
     facts: dict[str, Any] = {"versions": _versions(), "host": platform.node()}
-    arguments = dict(identity["arguments"])
+    arguments = _with_functions(identity["arguments"], copies)
     try:
         instance = read_sent(identity["instance"], content, identity["reading"], attached)
         facts |= {
@@ -45,6 +48,15 @@ def perform(identity: dict[str, Any], content: bytes, attached: Mapping[str, byt
     if outcome.get("interrupted"):
         outcome = failure("the run was interrupted before its end")
     return outcome | {"run": facts}
+
+
+def _with_functions(arguments: dict[str, Any], copies: Mapping[str, bytes]) -> dict[str, Any]:
+    def restored(value: Any) -> Any:
+        if isinstance(value, list):
+            return {name: restored(name) for name in value}
+        return pickle.loads(copies[value]) if isinstance(value, str) and value in copies else value
+
+    return {name: restored(value) for name, value in arguments.items()}
 
 
 def prepare(instance: Instance, arguments: dict[str, Any]) -> None:

@@ -18,12 +18,14 @@ from changeover.batches.verdicts import (
     summarise_rules,
     verdict_rows,
 )
+from changeover.experiments.dominance.algorithms import Several
+from changeover.experiments.notebook import Brief, ShowsBrief, percent
 from changeover.problem.errors import require_choice
 from changeover.problem.objectives import CLASSIC_OBJECTIVES
 
 
 @dataclass(frozen=True)
-class Verdicts:
+class Verdicts(ShowsBrief):
     """The rows of results.csv and summary.csv. `reused` counts the runs that were already saved."""
 
     output: Path
@@ -31,12 +33,28 @@ class Verdicts:
     summary: list[RuleSummary]
     reused: int
 
+    def _brief(self) -> Brief:
+        return brief_of(self.summary, "instances", self.output)
+
+
+def brief_of(summary: list[RuleSummary], instances: str, output: Path) -> Brief:
+    headings = ("rule", "dominant", "not dominant", "undecided", "errors", "miss rate", "mean excess")
+    rows = [
+        (
+            *(line.rule, line.dominant, line.not_dominant, line.undecided, line.errors),
+            *(percent(line.miss_rate, 1), percent(line.mean_excess, 1)),
+        )
+        for line in summary
+    ]
+    return Brief(f"{summary[0].instances:,} {instances}; the tables are in {output}", headings, rows)
+
 
 def batch_dominance(
     folder: str | Path,
     output: str | Path,
     *,
-    rules: str | Sequence[str] | None = None,
+    rules: Several | None = None,
+    decoders: Several | None = None,
     time_limit: float | None = None,
     threads: int = 1,
     seed: int = 0,
@@ -50,13 +68,13 @@ def batch_dominance(
 ) -> Verdicts:
     """Run `dominance` on every instance in a folder. The options are its own, and those of `batch`."""
     folder, output = Path(folder), Path(output)
-    arguments = dominance_arguments(time_limit, threads, seed, rules)
+    arguments, code = dominance_arguments(time_limit, threads, seed, rules, decoders)
     if objective is not None:
         require_choice("objective", objective, CLASSIC_OBJECTIVES)
         arguments["objective"] = objective
     execution = Execution(workers, threads, scheduler, progress)
     catalogue = scan(folder, output, reading | {"machines": machines}, table_folders)
-    tasks = [Task(source, "dominance", arguments) for source in catalogue.inputs]
+    tasks = [Task(source, "dominance", arguments, code.sha256, code.copies) for source in catalogue.inputs]
 
     def publish(runs: list[list[VerdictRow]]) -> None:
         write_rows(output / RESULTS, VerdictRow, chain(*runs))

@@ -151,7 +151,7 @@ class Engine(Generic[Row]):
         except InputError as error:
             self._keep(index, failure(str(error)))
             return
-        future = backend.submit(perform, task.identity, content, task.input.attached)
+        future = backend.submit(perform, task.identity, content, task.input.attached, task.copies)
         self._out[future] = index
         future.add_done_callback(self._ended.put)
 

@@ -34,7 +34,9 @@ class Task:
     input: Input
     action: str
     arguments: dict[str, Any]
-    method_sha256: str | None = None  # of the source of a user's own method
+    method_sha256: str | None = None  # of the user's own functions
+    copies: Mapping[str, bytes] = field(default_factory=dict)  # those functions that the arguments only name
+    label: str | None = None  # of its rows; no part of what the run is
 
     @property
     def method(self) -> str:

@@ -7,9 +7,10 @@ from statistics import fmean
 from typing import Any
 
 from changeover.batches.intervals import mean_interval, share_interval
+from changeover.batches.own import OwnCode
 from changeover.batches.store import run_file
 from changeover.batches.task import Outcome, Task, finite_limit
-from changeover.experiments.dominance.decision import chosen_rules
+from changeover.experiments.dominance.algorithms import Several, chosen_algorithms
 from changeover.models.listing import RULES
 from changeover.runtime.run import Options
 from changeover.solver.solving import validate
@@ -56,19 +57,22 @@ class RuleSummary:
 
 
 def dominance_arguments(
-    time_limit: float | None, threads: int, seed: int, rules: str | Sequence[str] | None = None
-) -> dict[str, Any]:
+    time_limit: float | None, threads: int, seed: int, rules: Several | None, decoders: Several | None
+) -> tuple[dict[str, Any], OwnCode]:
+    """The arguments of each run as plain data, and the user's functions that they name."""
     arguments: dict[str, Any] = {"time_limit": finite_limit(time_limit), "threads": threads, "seed": seed}
     validate("auto", Options(**arguments), [])
-    chosen = chosen_rules(rules)
-    return arguments | {"rules": [rule for rule in RULES if rule in chosen]}
+    chosen, code = chosen_algorithms(rules, decoders), OwnCode()
+    for name in dict.fromkeys([*(rule for rule in RULES if rule in chosen), *chosen]):
+        _, kind, given, _ = chosen[name]
+        arguments.setdefault(f"{kind}s", []).append(code.named(kind, given, name))
+    return arguments, code
 
 
 def verdict_rows(task: Task, saved: Outcome) -> list[VerdictRow]:
     """A row per rule, also for a run that failed."""
-    reports = saved.get("rules") or {
-        rule: {"verdict": "error", "best": None} for rule in task.arguments["rules"]
-    }
+    names = [*task.arguments.get("rules", []), *task.arguments.get("decoders", [])]
+    reports = saved.get("rules") or {name: {"verdict": "error", "best": None} for name in names}
     return [
         VerdictRow(
             instance=task.input.name,

@@ -15,7 +15,10 @@ from changeover.commands.options import AsJson, Source, TimeLimit, reads_instanc
 if TYPE_CHECKING:
     from changeover.batches.deciding import Verdicts
 
-_WHERE, _ONE_METHOD = "Where the runs are done", "Options of one method, as for solve"
+_WHERE, _ONE_METHOD = (
+    "Where the runs are done",
+    "Options of one method, as for solve; each further value makes a variant",
+)
 
 OutputFolder = Annotated[
     Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write, and to resume from.")
@@ -33,6 +36,7 @@ Scheduler = Annotated[
 TableFolders = Annotated[
     bool, typer.Option("--table-folders", help="Read the CSV files of each folder together, as one instance.")
 ]
+METHOD_HELP = "A built-in one, your own module:name, or a variant NAME:key=value,... Repeat for several"
 _Folder = Annotated[Path, typer.Argument(metavar="FOLDER", help="The instances, with an optional known.csv.")]
 
 
@@ -41,8 +45,21 @@ def split_names(texts: list[str] | None) -> list[str]:
     return [name.strip() for text in texts or [] for name in text.split(",")]
 
 
-def _method_option(metavar: str, explanation: str) -> Any:
-    return typer.Option(metavar=metavar, help=explanation, rich_help_panel=_ONE_METHOD)
+def _method_option(metavar: str | None, explanation: str, *flags: str) -> Any:
+    return typer.Option(*flags, metavar=metavar, help=explanation, rich_help_panel=_ONE_METHOD)
+
+
+Rules = Annotated[list[str] | None, _method_option("NAME", "list: how a machine is chosen.", "--rule")]
+Decoders = Annotated[list[str] | None, _method_option("NAME", "list: in place of a rule.", "--decoder")]
+Priorities = Annotated[
+    list[str] | None, _method_option("NAME", "list: how the next job is chosen.", "--priority")
+]
+Formulations = Annotated[
+    list[str] | None, _method_option("NAME", "milp: arc, position or time-indexed.", "--formulation")
+]
+Alone = Annotated[
+    bool, _method_option(None, "An exact method: no first schedule, no outside bound.", "--alone")
+]
 
 
 def _reads_folder(command: Callable[..., None]) -> Callable[..., None]:
@@ -67,7 +84,7 @@ def batch(
         typer.Option(
             "--method",
             metavar="NAME",
-            help="A built-in one, or your own as module:name. Repeat for several; auto by default.",
+            help=f"{METHOD_HELP}; auto by default.",
         ),
     ] = None,
     time_limit: TimeLimit = None,
@@ -82,16 +99,24 @@ def batch(
     as_json: AsJson = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
-    iterations: Annotated[int | None, _method_option("N", "search: steps, for runs that repeat.")] = None,
-    rule: Annotated[str | None, _method_option("NAME", "list: how a machine is chosen.")] = None,
-    priority: Annotated[str | None, _method_option("NAME", "list: how the next job is chosen.")] = None,
-    solver: Annotated[str | None, _method_option("NAME", "milp: an installed PuLP solver.")] = None,
-    memory_limit: Annotated[int | None, _method_option("MB", "dp and precedence-tree: each run.")] = None,
+    iterations: Annotated[
+        list[int] | None, _method_option("N", "search: steps, for runs that repeat.")
+    ] = None,
+    rules: Rules = None,
+    decoders: Decoders = None,
+    priorities: Priorities = None,
+    formulations: Formulations = None,
+    alone: Alone = False,
+    solver: Annotated[list[str] | None, _method_option("NAME", "milp: an installed PuLP solver.")] = None,
+    memory_limit: Annotated[
+        list[int] | None, _method_option("MB", "dp and precedence-tree: each run.")
+    ] = None,
 ) -> None:
     """Solve a folder of instances with several methods and seeds. A rerun does only what is missing."""
     import changeover
-    from changeover.reports.batch import tables
+    from changeover.reports.batch import analysis, tables
     from changeover.reports.plan.terminal import print_table
+    from changeover.runtime.variants import split_methods
 
     if seed and seeds:
         raise changeover.InputError("give --seed or --seeds, not both")
@@ -99,31 +124,39 @@ def batch(
         result = changeover.batch(
             source.file,
             output,
-            methods=split_names(methods) or ["auto"],
+            **({"methods": split_methods(methods)} if methods else {}),
             seeds=seed or range(seeds or 1),
             time_limit=time_limit,
             threads=threads,
             workers=workers,
             scheduler=scheduler,
             iterations=iterations,
-            rule=rule,
-            priority=priority,
-            solver=solver,
+            rule=split_names(rules),
+            decoder=split_names(decoders),
+            priority=split_names(priorities),
+            formulation=split_names(formulations),
+            alone=alone,
+            solver=split_names(solver),
             memory_limit=memory_limit,
             table_folders=table_folders,
             **_reading_options(source),
         )
     errors, conflicts = [r for r in result.rows if r.error is not None], [r for r in result.rows if r.suspect]
+    flagged = [row for row in result.rows if not row.fair]
     if as_json:
         counts = {"output": str(output), "runs": len(result.rows), "reused": result.reused}
         lists = {"summary": result.summary, "errors": errors, "conflicts": conflicts}
-        print(json.dumps(counts | lists, default=asdict))
+        print(json.dumps(counts | lists | {"flagged": flagged, "tests": result.tests}, default=asdict))
     else:
-        print_table(tables.SUMMARY_HEADINGS, map(tables.summary_cells, result.summary))
+        print_table(*tables.summary_table(result.summary))
+        if (tests := analysis.tests(result)) is not None:
+            print(f"\n{analysis.overall(result.tests)}Wilcoxon's test of each pair:")
+            print_table(tests.headings, tests.rows)
+        tables.print_some(tables.UNFAIR, [tables.describe_unfair(row) for row in flagged])
         tables.print_some("Notes", tables.summary_notes(result.summary))
         tables.print_some("Errors", tables.describe_failed_runs(errors))
         tables.print_some("Conflicts with known.csv", [tables.describe_flag(row) for row in conflicts])
-        print(f"\nWrote results.csv, summary.csv and report.html in {output}")
+        print(f"\nWrote results.csv, summary.csv, significance.csv, report.html and report.tex in {output}")
     if len(errors) == len(result.rows):
         raise typer.Exit(1)
 

@@ -1,10 +1,11 @@
 """`compare`, `dominance` and `reduce`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from changeover.commands import batch, laboratory
 from changeover.commands.batch import Scheduler, TableFolders, Workers, dominance_folder, split_names
 from changeover.commands.options import AsJson, Seed, Source, Threads, TimeLimit, reads_instance
 
@@ -17,7 +18,7 @@ def compare(
         typer.Option(
             "--method",
             metavar="NAME",
-            help="A built-in one, or your own as module:name. Repeat for several; all by default.",
+            help=f"{batch.METHOD_HELP}; all by default.",
         ),
     ] = None,
     time_limit: TimeLimit = None,
@@ -31,22 +32,34 @@ def compare(
     outputs: Annotated[
         list[Path] | None, typer.Option("-o", "--output", metavar="FILE", help="Write .json or .csv.")
     ] = None,
+    rules: batch.Rules = None,
+    decoders: batch.Decoders = None,
+    priorities: batch.Priorities = None,
+    formulations: batch.Formulations = None,
+    alone: batch.Alone = False,
 ) -> None:
     """Run every method that applies, and show objective, bound, gap and time side by side."""
     import changeover
+    from changeover.batches.rows import write_csv
     from changeover.formats.files import check_outputs, write_atomically
     from changeover.reports.research import terminal as research
+    from changeover.runtime.variants import split_methods
 
     if as_json and as_csv:
         raise changeover.InputError("give --json or --csv, not both")
     check_outputs(outputs or [], [".json", ".csv"], source.paths)
     comparison = changeover.compare(
         source.read(),
-        methods=split_names(methods),
+        methods=split_methods(methods or []),
         time_limit=time_limit,
         threads=threads,
         seed=seed,
         order=None if order is None else split_names([order]),
+        rule=split_names(rules),
+        decoder=split_names(decoders),
+        priority=split_names(priorities),
+        formulation=split_names(formulations),
+        alone=alone,
         on_method=research.announce_method,
     )
     texts = {".json": comparison.to_json() + "\n", ".csv": comparison.to_csv()}
@@ -55,21 +68,19 @@ def compare(
     else:
         research.print_comparison(comparison)
     for path in outputs or []:
-        write_atomically(path, texts[path.suffix.lower()])
+        suffix = path.suffix.lower()
+        (write_csv if suffix == ".csv" else write_atomically)(path, texts[suffix])
 
 
 @reads_instance
 def dominance(
     source: Source,
-    rules: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--rule", metavar="NAME", help="first-available, earliest-start or strict; all by default."
-        ),
-    ] = None,
+    rules: laboratory.Rules = None,
+    decoders: laboratory.Decoders = None,
     shrink: Annotated[
         bool, typer.Option("--shrink", help="Also cut a counterexample down to a minimal one.")
     ] = False,
+    min_duration: Annotated[int, typer.Option(metavar="N", help="Shrink no duration below this.")] = 1,
     time_limit: Annotated[
         float | None,
         typer.Option(metavar="S", help="Seconds to decide (10 by default), and again to shrink (60)."),
@@ -99,31 +110,34 @@ def dominance(
     from changeover import formats
     from changeover.batches.catalogue import holds_tables
     from changeover.experiments import dominance as lists
+    from changeover.experiments.dominance.algorithms import chosen_algorithms
     from changeover.formats.files import check_outputs, write_atomically
     from changeover.reports.research import terminal as research
 
-    rules = split_names(rules)
+    asked: dict[str, Any] = {"rules": split_names(rules), "decoders": split_names(decoders)}
+    steering: dict[str, Any] = {"time_limit": time_limit, "threads": threads, "seed": seed}
     # A folder of CSV files is one instance, unless the results are to go to a folder.
     is_one = holds_tables(source.file) and (output is None or output.suffix.lower() in formats.WRITABLE)
     if (source.file.is_dir() and not is_one) or workers is not None or scheduler is not None:
-        options = {"rules": rules, "time_limit": time_limit, "threads": threads, "seed": seed}
         where = {"workers": workers, "scheduler": scheduler, "table_folders": table_folders}
-        dominance_folder(source, output, shrink, as_json, **where, **options)
+        dominance_folder(source, output, shrink, as_json, **where, **asked, **steering)
         return
     check_outputs([output] if output else [], formats.WRITABLE if shrink else [".json"], source.paths)
     instance = source.read()
-    report = lists.dominance(instance, rules=rules, time_limit=time_limit, threads=threads, seed=seed)
+    report = lists.dominance(instance, **asked, **steering)
     if not as_json:
         research.print_dominance(report)
     data, smallest = report.to_dict(), None
     if shrink:
         if report.refuted_rule is not None and not report.interrupted:
-            smallest = lists.shrink(
-                instance, report.refuted_rule, time_limit=time_limit, threads=threads, seed=seed
-            )
+            refuted = chosen_algorithms(**asked)[report.refuted_rule]
+            smallest = lists.shrink(instance, **refuted.option, min_duration=min_duration, **steering)
         data["counterexample"] = smallest and smallest.to_dict()
-        if not as_json:
-            research.print_counterexample(smallest, output)
+        if not as_json and smallest is None:
+            print("\nThere is no counterexample to shrink" + (", so no file is written." if output else "."))
+        elif not as_json and smallest is not None:
+            print()
+            research.print_counterexample(smallest, has_file=output is not None)
     if as_json:
         print(json.dumps(data))
     if output and smallest:
@@ -185,4 +199,4 @@ def reduce(
         research.print_reduced(reduced, output)
 
 
-COMMANDS = (compare, dominance, reduce)
+COMMANDS = (compare, dominance, laboratory.counterexample, reduce)

@@ -4,7 +4,15 @@ from typing import Annotated
 
 import typer
 
-from changeover.commands.batch import OutputFolder, Scheduler, Workers, report_verdicts, stoppable
+from changeover.commands.batch import (
+    OutputFolder,
+    Scheduler,
+    Workers,
+    report_verdicts,
+    split_names,
+    stoppable,
+)
+from changeover.commands.laboratory import Decoders, Rules
 from changeover.commands.options import AsJson, Seed
 
 _GRID = "The grid: values between commas"
@@ -25,6 +33,11 @@ def study(
         list[str] | None, _levels("Longest setups, beside durations of 1 to 99; 0,10,50,100,200 by default.")
     ] = None,
     instances: Annotated[int, typer.Option(metavar="N", help="Instances for each combination.")] = 10,
+    triangle: Annotated[
+        str | None, typer.Option(metavar="KIND", help="weak or strong: cut setups to obey this inequality.")
+    ] = None,
+    rules: Rules = None,
+    decoders: Decoders = None,
     seed: Seed = 0,
     time_limit: Annotated[
         float | None, typer.Option(metavar="S", help="Seconds per instance; 10 by default.")
@@ -52,13 +65,16 @@ def study(
             output,
             **grid,  # type: ignore[arg-type]
             instances=instances,
+            triangle=triangle,
+            rules=split_names(rules),
+            decoders=split_names(decoders),
             seed=seed,
             time_limit=time_limit,
             workers=workers,
             scheduler=scheduler,
         )
     found = count(len({row.counterexample for row in result.rows} - {None}), "counterexample")
-    written = f"results.csv, summary.csv, effects.csv, cells.csv, study.png and {found}"
+    written = f"results.csv, summary.csv, summary-both.csv, effects.csv, cells.csv, study.png and {found}"
     report_verdicts(result, written, as_json)
 
 

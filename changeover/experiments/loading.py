@@ -7,6 +7,7 @@ from changeover.problem.instance import Instance, Job
 from changeover.runtime.declaration import Method
 from changeover.runtime.run import Options, Run
 from changeover.solver import solve
+from changeover.solver.registry import METHODS
 
 
 def load_for(method: Method, instance: Instance, options: Options) -> None:
@@ -15,6 +16,9 @@ def load_for(method: Method, instance: Instance, options: Options) -> None:
     run = Run(instance, options)
     if not method.refusal(instance, run.rules):
         method.load(run)
+        if method not in METHODS.values():
+            # A user's method may be built on the Evaluator.
+            import_module("changeover.experiments.evaluator").load_kernel()
         if method.name in ("auto", "cpsat"):
             import_module("changeover.models.cpsat.method")
 

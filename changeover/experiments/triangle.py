@@ -7,6 +7,8 @@ import numpy as np
 from changeover.core.arrays import FORBIDDEN, Arrays, Ints, to_arrays
 from changeover.problem.instance import Instance
 
+KINDS = ("weak", "strong")
+
 
 class Triple(NamedTuple):
     """Three jobs for which the way through `middle` is shorter than the direct setup."""
@@ -27,6 +29,24 @@ def weak_violation(instance: Instance) -> Triple | None:
 def strong_violation(instance: Instance) -> Triple | None:
     """Three different jobs with s(first, middle) + s(middle, last) < s(first, last), if any."""
     return _violation(instance, with_duration=False)
+
+
+def violation(instance: Instance, kind: str) -> Triple | None:
+    return _violation(instance, with_duration=kind == "weak")
+
+
+def closed(instance: Instance, kind: str) -> Instance:
+    """Each setup cut to the shortest way through other jobs (Floyd and Warshall), so the inequality holds.
+
+    It is for identical machines with one matrix by job, in which nothing is forbidden.
+    """
+    if instance.setups is None:
+        return instance
+    setup = np.array(instance.setups, np.int64)
+    for middle, job in enumerate(instance.jobs):
+        stay = job.duration if kind == "weak" else 0
+        setup = np.minimum(setup, setup[:, [middle]] + stay + setup[[middle]])
+    return instance.replace(setups=setup.tolist())
 
 
 def _violation(instance: Instance, with_duration: bool) -> Triple | None:

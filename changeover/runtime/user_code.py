@@ -9,9 +9,11 @@ import traceback
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from importlib import import_module
+from itertools import chain, count
 from typing import Any, NamedTuple
 
 from changeover.problem.errors import InputError, require_choice
+from changeover.runtime.variants import variant_name
 
 # However short the time limit, a call does not count as hanging before this many seconds.
 _LEAST_PATIENCE = 2.0
@@ -28,7 +30,8 @@ class UserFunction(NamedTuple):
 
     def declared(self, attribute: str, known: Collection[str]) -> frozenset[str]:
         """The `rules` or `objectives` that it honours: all known ones, unless that attribute narrows them."""
-        words = frozenset(getattr(self.function, attribute, known))
+        inner = self.function.func if isinstance(self.function, partial) else None
+        words = frozenset(getattr(self.function, attribute, getattr(inner, attribute, known)))
         for word in sorted(words):
             require_choice(f"name in {self.name}.{attribute}", word, sorted(known))
         return words
@@ -50,8 +53,17 @@ def name_of(function: Any) -> str:
     if isinstance(function, str):
         return function
     if isinstance(function, partial) and not hasattr(function, "__name__"):
-        return name_of(function.func)
+        plain = {
+            key: value for key, value in function.keywords.items() if isinstance(value, str | int | float)
+        }
+        return variant_name(name_of(function.func), plain)
     return str(getattr(function, "__name__", type(function).__name__))
+
+
+def unused_name(name: str, taken: Collection[str]) -> str:
+    """Functions that share a name, as lambdas do, are numbered."""
+    numbered = (f"{name} ({number})" for number in count(len(taken) + 1))
+    return next(each for each in chain([name], numbered) if each not in taken)
 
 
 def _imported(kind: str, address: str) -> Callable[..., Any]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from changeover.batches import actions, engine
 
 
-def perform(identity, content, attached):
+def perform(identity, *sent):
     """Stands in for `actions.perform`, inside the worker."""
     solve, prepare = actions._ACTIONS["solve"], actions.prepare
     name = Path(identity["instance"]).stem
@@ -25,7 +25,7 @@ def perform(identity, content, attached):
     actions._ACTIONS["solve"], actions.prepare = faulty_solve, slow_prepare
     actions._OVERRUN_SECONDS = 1.0 if name in ("overruns", "compiles") else 600
     try:
-        return actions.perform(identity, content, attached)
+        return actions.perform(identity, *sent)
     finally:
         actions._ACTIONS["solve"], actions.prepare, actions._OVERRUN_SECONDS = solve, prepare, seconds
 

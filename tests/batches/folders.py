@@ -17,7 +17,7 @@ def make_folder(folder, names, jobs=6, machines=2):
 
 
 def read_rows(path):
-    with path.open(encoding="utf-8", newline="") as file:
+    with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
 

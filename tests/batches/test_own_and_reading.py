@@ -43,11 +43,6 @@ def test_an_edited_method_is_run_again(folder, monkeypatch):
     assert run(folder, "edited_method:plan").rows[0].objective == 4
 
 
-def test_a_function_that_no_worker_can_import_is_refused(folder):
-    with pytest.raises(InputError, match="cannot be sent to a worker"):
-        run(folder, lambda instance: None)
-
-
 def test_compare_runs_own_methods_beside_ours():
     apart, together = (lambda _: {"M1": ["a"], "M2": ["b"]}), (lambda _: {"M2": ["a", "b"]})
     methods = ["list", apart, together, f"{own_methods.__name__}:in_a_row"]

@@ -3,6 +3,7 @@ import pytest
 import changeover
 from changeover import InputError
 from changeover.batches.study.grid import samples
+from changeover.experiments.triangle import strong_violation
 from tests.batches.folders import read_rows
 from tests.support import all_lists, optimum
 
@@ -66,3 +67,20 @@ def test_a_wrong_grid_is_refused_before_anything_is_written(tmp_path, options, m
     with pytest.raises(InputError, match=message):
         changeover.study(tmp_path / "out", **GRID | options)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_study_of_own_rules_on_setups_that_obey_the_triangle_inequality(tmp_path):
+    def first_machine(at):
+        return 0
+
+    options = GRID | {"jobs": [4], "rules": [first_machine, "strict"], "decoders": "best-insertion"}
+    result = changeover.study(tmp_path, **options, instances=1, triangle="strong", time_limit=600)
+    assert [(line.rule, line.instances) for line in result.both] == [
+        ("strict", 1),
+        ("first_machine", 1),
+        ("best-insertion", 1),
+    ]
+    assert [line.errors + line.undecided for line in result.summary] == [0, 0, 0]
+    saved = [changeover.read(path) for path in (tmp_path / "counterexamples").iterdir()]
+    assert any(each.setups for each in saved) and not any(map(strong_violation, saved))
+    assert "both setups and precedences" in result._repr_html_()

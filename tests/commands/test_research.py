@@ -47,6 +47,35 @@ def test_dominance_of_an_infeasible_instance(tmp_path):
     assert "has no schedule" in run("dominance", tmp_path / "none.json")
 
 
+def soonest(placement):
+    return placement.start
+
+
+def test_own_rules_and_decoders_run_by_address():
+    rule = f"{__name__}:soonest"
+    data = json.loads(
+        run("dominance", PAPER_EXAMPLE, "--rule", rule, "--decoder", "best-insertion", "--shrink", "--json")
+    )
+    assert (list(data["rules"]), data["counterexample"]["rule"]) == ([rule, "best-insertion"], rule)
+    text = run("compare", PAPER_EXAMPLE, "--method", "list", "--rule", rule, "--rule", "strict", "--csv")
+    assert [line.split(",")[0] for line in text.splitlines()[1:]] == [f"list:rule={rule}", "list:rule=strict"]
+
+
+def test_counterexample_writes_the_instance_and_its_picture(tmp_path):
+    files = [tmp_path / "small.json", tmp_path / "small.svg"]
+    text = run(
+        "counterexample", "--rule", "first-available", "--time-limit", 600, "-o", files[0], "-o", files[1]
+    )
+    assert text.index("The best list for first-available") < text.index("The optimum")
+    assert len(read(files[0]).jobs) <= 5 and "The optimum" in files[1].read_text()
+
+
+def test_without_a_counterexample_the_exit_code_is_1():
+    arguments = "counterexample --rule earliest-start --no-precedences --instances 3 --time-limit 600"
+    result = CliRunner().invoke(app, arguments.split())
+    assert result.exit_code == 1 and "in 3 instances" in result.stdout
+
+
 def test_compare_as_table_json_and_csv(tmp_path):
     arguments = ("compare", PAPER_EXAMPLE, "--method", "precedence-tree,dp")
     text = run(*arguments, "-o", tmp_path / "table.csv")
@@ -92,6 +121,10 @@ def test_reduce_can_decide_the_source_problem():
         (["reduce", "start-order-to-precedence", PAPER_EXAMPLE], r"paper-example.json: .* no start_order"),
         (["reduce", "start-order-to-precedence", PAPER_EXAMPLE, "-o", PAPER_EXAMPLE], "would be overwritten"),
         (["dominance", PAPER_EXAMPLE, "--shrink", "-o", PAPER_EXAMPLE], "would be overwritten"),
+        (["counterexample"], "give one --rule or one --decoder"),
+        (["counterexample", "--rule", "strict", "--rule", "least-idle"], "give one"),
+        (["counterexample", "--rule", "strict", "--triangle", "week"], "did you mean 'weak'"),
+        (["counterexample", "--rule", "strict", "--machines", 0], "machines must be 1 to"),
         (["compare", PAPER_EXAMPLE, "--json", "--csv"], "not both"),
         (["compare", PAPER_EXAMPLE, "--order", "1,2"], "'3' is missing"),
     ],

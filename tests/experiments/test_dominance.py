@@ -8,6 +8,7 @@ from changeover import InputError, Instance, TimeScale, check, dominance, genera
 from changeover.core.arrays import to_arrays
 from changeover.experiments.dominance import DominanceReport, search, shrink
 from changeover.models.listing import RULES
+from tests.experiments.by_hand import best_of_all_lists
 from tests.support import PAPER_EXAMPLE, ROOT, all_lists, instances, optimum
 
 
@@ -16,43 +17,6 @@ def list_values(instance, rule):
         "".join(order): solve(instance, "list", order=order, rule=rule).objective
         for order in all_lists(instance)
     }
-
-
-def best_of_all_lists(instance, rule):
-    """The rules in the words of the manual, over every list. It uses none of the product's logic."""
-    jobs = {job.id: job for job in instance.jobs}
-    row = {
-        job.id: instance.families.index(job.family) if instance.families else k
-        for k, job in enumerate(instance.jobs)
-    }
-
-    def value(order):
-        ends, lasts, paid, start = {}, {}, 0, 0
-        for name in order:
-            waits = [ends[arc.before] + arc.lag for arc in instance.precedences if arc.after == name]
-            ready = max(jobs[name].release, start if rule == "strict" or instance.start_order else 0, *waits)
-            options = []
-            for machine in instance.machine_names:
-                last, matrix = lasts.get(machine), instance.setups_on(machine)
-                setups = instance.initial_setups_on(machine) if last is None else matrix and matrix[row[last]]
-                setup, free = setups[row[name]] if setups else 0, ends.get(last, 0)
-                if None not in (setup, jobs[name].duration_on(machine)):
-                    options.append((free, max(ready, free + setup), setup, machine))
-            if not options:
-                return None
-            _, start, setup, machine = min(options, key=lambda option: option[rule != "first-available"])
-            ends[name], lasts[machine], paid = start + jobs[name].duration_on(machine), name, paid + setup
-        timed = [(job, ends[name]) for name, job in jobs.items()]
-        return {
-            "makespan": max(end + job.tail for job, end in timed),
-            "weighted_tardiness": sum(
-                j.weight * max(0, end - j.due) for j, end in timed if j.due is not None
-            ),
-            "weighted_completion": sum(job.weight * end for job, end in timed),
-            "total_setup": paid,
-        }[instance.objective]
-
-    return min(set(map(value, all_lists(instance))) - {None}, default=None)
 
 
 def test_without_the_precedence_exactly_two_lists_are_optimal():

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from changeover.batches.task import content_hash
 from changeover.experiments.generators import generate
+from changeover.experiments.triangle import KINDS, closed
 from changeover.formats import instance_json
-from changeover.problem.errors import InputError
+from changeover.problem.errors import InputError, require_choice
 
 _MOST_INSTANCES = 1_000_000
 
@@ -33,22 +34,29 @@ class Sample(NamedTuple):
     cell: Cell
     study_seed: int
     number: int
+    triangle: str | None = None  # the same draw, with its setups cut to obey this inequality
 
     @property
     def name(self) -> str:
+        return f"{self._draw}{'' if self.triangle is None else f'-{self.triangle}'}.json"
+
+    @property
+    def _draw(self) -> str:
         jobs, machines, density, max_setup = self.cell
-        return f"j{jobs}-m{machines}-d{density:.12g}-s{max_setup}-seed{self.study_seed}-{self.number}.json"
+        return f"j{jobs}-m{machines}-d{density:.12g}-s{max_setup}-seed{self.study_seed}-{self.number}"
 
     @property
     def seed(self) -> int:
-        return int(content_hash(self.name.encode())[:12], 16)
+        return int(content_hash(f"{self._draw}.json".encode())[:12], 16)
 
     def content(self) -> bytes:
         cell = self.cell
         instance = generate(
             cell.jobs, cell.machines, precedences=cell.precedences, max_setup=cell.max_setup, seed=self.seed
         )
-        return instance_json.dumps(instance).encode()
+        return instance_json.dumps(
+            instance if self.triangle is None else closed(instance, self.triangle)
+        ).encode()
 
 
 def samples(
@@ -58,6 +66,7 @@ def samples(
     max_setups: Iterable[int],
     instances: int,
     seed: int,
+    triangle: str | None = None,
 ) -> list[Sample]:
     """A round over all cells at a time, so that a study cut short is balanced."""
     levels = (
@@ -66,12 +75,14 @@ def samples(
         _levels("density", densities, float, 0, 1),
         _levels("max setup", max_setups, int, 0),
     )
+    if triangle is not None:
+        require_choice("triangle inequality", triangle, KINDS)
     if instances < 1:
         raise InputError(f"instances must be 1 or more, not {instances}")
     if (count := math.prod(map(len, levels)) * instances) > _MOST_INSTANCES:
         raise InputError(f"the study has {count:,} instances; the limit is {_MOST_INSTANCES:,}")
     cells = [Cell(*values) for values in product(*levels)]
-    return [Sample(cell, seed, number) for number in range(1, instances + 1) for cell in cells]
+    return [Sample(cell, seed, number, triangle) for number in range(1, instances + 1) for cell in cells]
 
 
 def _levels(what: str, values: Iterable[float], kind: type, least: int, most: float = math.inf) -> list:

@@ -1,29 +1,34 @@
 """From the optimum and each rule's best list to the verdicts."""
 
 import time
-from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from changeover._version import __version__
 from changeover.core.arrays import Arrays, Ints, to_arrays
+from changeover.experiments.dominance.algorithms import ListAlgorithm, Several, chosen_algorithms
+from changeover.experiments.dominance.own_search import OwnSearch
 from changeover.experiments.dominance.report import DominanceReport, RuleReport, Verdict
 from changeover.experiments.loading import load_for
-from changeover.models.listing import RULES
-from changeover.problem.errors import require_choice
+from changeover.models.listing import own
+from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
 from changeover.problem.result import Result, Status
+from changeover.problem.rules import rules_of
 from changeover.reductions.guards import require_classic
 from changeover.runtime.execution import DEFAULT_TIME_LIMIT
 from changeover.runtime.run import Options
+from changeover.runtime.user_code import list_text
 from changeover.solver.registry import find
 from changeover.solver.solving import require_instance, solve, validate
 
 if TYPE_CHECKING:
     from changeover.experiments.dominance.search import ListSearch
+
+_Search: TypeAlias = "ListSearch | OwnSearch"
 
 # Up to here the precedence tree proves the optimum before other methods have loaded.
 _MOST_JOBS_FOR_TREE = 12
@@ -32,7 +37,8 @@ _MOST_JOBS_FOR_TREE = 12
 def dominance(
     instance: Instance,
     *,
-    rules: str | Sequence[str] | None = None,
+    rules: Several | None = None,
+    decoders: Several | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
     seed: int = 0,
@@ -43,7 +49,10 @@ def dominance(
     miss. It is `not-dominant` if all lists were covered and a better schedule is known.
 
     Args:
-        rules: Any of first-available, earliest-start and strict; all by default.
+        rules: Names, `module:name` or key functions over placements. The report's key for a function is
+            its name, or its key if you give a dictionary. Without rules and decoders, they are
+            first-available, earliest-start and strict.
+        decoders: The same for functions from the instance and a list to a schedule.
         time_limit: Seconds for the optimum and all rules together; 10 by default.
 
     Ctrl-C ends the search, and the report then has `interrupted` set.
@@ -52,20 +61,27 @@ def dominance(
     limit = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
     method = method_for(instance)
     validate(method, Options(time_limit=limit, threads=1 if threads is None else threads, seed=seed), [])
-    rules = chosen_rules(rules)
+    algorithms = chosen_algorithms(rules, decoders)
     prepare(instance)
+    for function in filter(None, (algorithm.own for algorithm in algorithms.values())):
+        own.require_honoured(function, instance, rules_of(instance))
     from changeover.experiments.dominance.search import ListSearch
 
     started = time.perf_counter()
     solved = solve(instance, method, time_limit=limit / 2, threads=threads, seed=seed)
     evidence, arrays = _Evidence(solved), to_arrays(instance)
     guide = _guide(instance, arrays, solved)
-    searches = {rule: ListSearch(arrays, rule, guide, seed) for rule in rules}
+    searches: dict[str, _Search] = {
+        name: ListSearch(arrays, str(algorithm.given), guide, seed)
+        if algorithm.own is None
+        else OwnSearch(instance, algorithm.own, guide.tolist(), seed, limit)
+        for name, algorithm in algorithms.items()
+    }
     if not evidence.infeasible and not evidence.interrupted:
         evidence.interrupted = _advance(
             list(searches.values()), evidence.bound, started + limit, solved.threads
         )
-    witnesses = {rule: _witness(instance, rule, search) for rule, search in searches.items()}
+    witnesses = {name: _witness(instance, algorithms[name], searches[name], limit) for name in algorithms}
     for witness in filter(None, witnesses.values()):
         evidence.add(witness)
     remaining = started + limit - time.perf_counter()
@@ -90,13 +106,6 @@ def dominance(
         time_scale=instance.time_scale,
         schedule=evidence.best.schedule,
     )
-
-
-def chosen_rules(rules: str | Sequence[str] | None) -> list[str]:
-    chosen = [rules] if isinstance(rules, str) else list(rules or RULES)
-    for rule in chosen:
-        require_choice("rule", str(rule), RULES)
-    return chosen
 
 
 def method_for(instance: Instance) -> str:
@@ -150,7 +159,7 @@ def _guide(instance: Instance, arrays: Arrays, solved: Result) -> Ints:
     return arrays.topological[np.argsort(keys, kind="stable")]
 
 
-def _advance(searches: list["ListSearch"], bound: int, deadline: float, threads: int) -> bool:
+def _advance(searches: list[_Search], bound: int, deadline: float, threads: int) -> bool:
     """Give each open search a round in turn, and tell whether Ctrl-C ended that."""
     # Off the main thread, Ctrl-C cannot strike in the middle of a round.
     with ThreadPoolExecutor(threads) as pool:
@@ -159,26 +168,36 @@ def _advance(searches: list["ListSearch"], bound: int, deadline: float, threads:
                 searches = [search for search in searches if not search.is_settled(bound)]
                 if not searches:
                     break
-                list(pool.map(lambda search: search.advance(bound), searches))
+                compiled = [search for search in searches if not isinstance(search, OwnSearch)]
+                list(pool.map(lambda search: search.advance(bound), compiled))
+                # A user's functions need not be safe for threads, so they take turns.
+                for search in searches:
+                    if isinstance(search, OwnSearch) and time.perf_counter() < deadline:
+                        search.advance(bound)
         except KeyboardInterrupt:
             return True
     return False
 
 
-def _witness(instance: Instance, rule: str, search: "ListSearch") -> Result | None:
+def _witness(instance: Instance, algorithm: ListAlgorithm, search: _Search, limit: float) -> Result | None:
     """The best list's schedule, made anew by the `list` method and passed by the checker."""
     if search.best is None:
         return None
     order = [instance.jobs[job].id for job in search.best_list]
-    result = solve(instance, "list", order=order, rule=rule)
-    if result.objective != search.best and not result.interrupted:
-        raise RuntimeError(
-            f"a fault in dominance: a list of {rule} gives {result.objective}, not {search.best}"
+    result = solve(instance, "list", order=order, time_limit=limit, threads=1, **algorithm.option)
+    if result.objective == search.best or result.interrupted:
+        return result
+    if algorithm.own is not None:
+        raise InputError(
+            f"{algorithm.own} gave the value {search.best} and then {result.objective} "
+            f"on {list_text(order)}; dominance needs a function that gives the same answer to the same list"
         )
-    return result
+    raise RuntimeError(
+        f"a fault in dominance: a list of {algorithm.name} gives {result.objective}, not {search.best}"
+    )
 
 
-def _judge(search: "ListSearch", witness: Result | None, evidence: _Evidence) -> RuleReport:
+def _judge(search: _Search, witness: Result | None, evidence: _Evidence) -> RuleReport:
     verdict: Verdict = "undecided"
     known = evidence.best.objective
     if evidence.infeasible or search.best == evidence.bound:
@@ -189,5 +208,6 @@ def _judge(search: "ListSearch", witness: Result | None, evidence: _Evidence) ->
         best=search.best,
         verdict=verdict,
         list=None if witness is None else witness.options["order"],
+        schedule=witness.schedule if witness is not None and verdict == "not-dominant" else None,
         exhaustive=search.exhausted or verdict == "dominant",
     )

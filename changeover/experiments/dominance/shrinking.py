@@ -1,21 +1,28 @@
 """Shrinking a counterexample until no single step makes it smaller."""
 
 import json
+import logging
 import time
 from collections.abc import Callable, Iterator
 from functools import partial, reduce
 from operator import getitem
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pydantic import ValidationError
 
+from changeover.experiments.dominance.algorithms import Given, ListAlgorithm, one_algorithm
 from changeover.experiments.dominance.decision import dominance
+from changeover.experiments.dominance.picture import draw, to_html, to_text
 from changeover.experiments.dominance.report import DominanceReport
 from changeover.formats import instance_json
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _DEFAULT_TIME_LIMIT = 60.0
+_log = logging.getLogger("changeover")
 
 Data = dict[str, Any]
 Place = tuple[str | int, ...]
@@ -35,11 +42,23 @@ class Counterexample(NamedTuple):
         instance = json.loads(instance_json.dumps(self.instance))
         return self._asdict() | {"instance": instance, "report": self.report.to_dict()}
 
+    def plot(self) -> "Figure":
+        """The rule's best schedule above the optimum."""
+        return draw(self)
+
+    def __str__(self) -> str:
+        return to_text(self)
+
+    def _repr_html_(self) -> str:
+        return to_html(self)
+
 
 def shrink(
     instance: Instance,
-    rule: str | None = None,
+    rule: Given | None = None,
     *,
+    decoder: Given | None = None,
+    min_duration: int = 1,
     time_limit: float | None = None,
     threads: int | None = None,
     seed: int = 0,
@@ -47,36 +66,64 @@ def shrink(
     """Drop jobs, machines and constraints, and lower numbers, while the rule stays not dominant.
 
     Args:
-        rule: By default the first of earliest-start, strict and first-available that is not dominant.
+        rule, decoder: One of them, as a name or a function. By default the first of earliest-start, strict
+            and first-available that is not dominant.
+        min_duration: No duration is lowered below this many ticks.
         time_limit: Seconds for all steps; 60 by default. After that, or on Ctrl-C, the smallest
             counterexample so far is returned, with `minimal` false.
 
     Raises InputError if the instance is no counterexample.
     """
     limit = _DEFAULT_TIME_LIMIT if time_limit is None else time_limit
-    decide = partial(dominance, threads=threads, seed=seed)
-    report = decide(instance, rules=None if rule is None else [rule], time_limit=limit)
-    rule = report.refuted_rule
-    if rule is None:
+    if min_duration < 0:
+        raise InputError(f"the least duration must be 0 or more, not {min_duration}")
+    algorithm = None if rule is None and decoder is None else one_algorithm(rule, decoder)
+    asked = {} if algorithm is None else algorithm.alone
+    report = dominance(instance, **asked, time_limit=limit, threads=threads, seed=seed)
+    if (name := report.refuted_rule) is None:
         verdicts = ", ".join(f"{name} is {found.verdict}" for name, found in report.rules.items())
         raise InputError(f"there is no counterexample to shrink: {verdicts}")
-    deadline = time.perf_counter() + limit - report.runtime
-    smallest, undecided = Counterexample(instance, rule, False, report), False
+    found, algorithm = Counterexample(instance, name, False, report), algorithm or one_algorithm(name, None)
+    return shrink_within(found, algorithm, limit - report.runtime, threads, seed, min_duration)
+
+
+def shrink_within(
+    smallest: Counterexample,
+    algorithm: ListAlgorithm,
+    time_limit: float,
+    threads: int | None,
+    seed: int,
+    min_duration: int,
+    is_allowed: Callable[[Instance], bool] = lambda instance: True,
+    *,
+    renumber: bool = False,
+) -> Counterexample:
+    """Shrink without leaving a class of instances. With `renumber`, the jobs that stay become 1, 2, ..."""
+    deadline, undecided, faults = time.perf_counter() + time_limit, False, 0
 
     def keeps_counterexample(step: Step) -> bool:
-        nonlocal smallest, undecided
+        nonlocal smallest, undecided, faults
         candidate = _apply(step, smallest.instance)
-        if candidate is None:
+        if candidate is None or not is_allowed(candidate):
             return False
         remaining = deadline - time.perf_counter()
         if remaining <= 0:
             raise TimeoutError
-        found = decide(candidate, rules=[rule], time_limit=remaining)
+        try:
+            found = dominance(candidate, **algorithm.alone, time_limit=remaining, threads=threads, seed=seed)
+        except InputError as error:
+            # A function that was written for the user's instance may need a job or a field that this lacks.
+            if algorithm.own is None:
+                raise
+            if not faults:
+                _log.warning(f"Smaller instances were passed over where this happened: {error}")
+            undecided, faults = True, faults + 1
+            return False
         if found.interrupted:
             raise KeyboardInterrupt
-        undecided |= found.rules[rule].verdict == "undecided"
+        undecided |= found.rules[algorithm.name].verdict == "undecided"
         if found.refuted_rule:
-            smallest = Counterexample(candidate, rule, False, found)
+            smallest = Counterexample(candidate, algorithm.name, False, found)
         return smallest.instance is candidate
 
     try:
@@ -85,10 +132,12 @@ def shrink(
             before, undecided = smallest, False
             while any(map(keeps_counterexample, _removals(smallest.instance))):
                 pass
-            while keeps_counterexample(_halve_times):
+            if renumber:
+                keeps_counterexample(_renumber)
+            while keeps_counterexample(partial(_halve_times, min_duration)):
                 pass
             for place in list(_numbers(smallest.instance.model_dump())):
-                while any(map(keeps_counterexample, _lowerings(smallest.instance, place))):
+                while any(map(keeps_counterexample, _lowerings(smallest.instance, place, min_duration))):
                     pass
     except (TimeoutError, KeyboardInterrupt):
         return smallest
@@ -128,6 +177,14 @@ def _drop_job(index: int, data: Data) -> None:
         data["start_order"].remove(name)
     if data["families"] is None:
         _drop_setup_index(index, data)
+
+
+def _renumber(data: Data) -> None:
+    numbers = {job["id"]: str(number) for number, job in enumerate(data["jobs"], 1)}
+    for job in data["jobs"]:
+        job["id"] = numbers[job["id"]]
+    for arc in data["precedences"]:
+        arc["before"], arc["after"] = numbers[arc["before"]], numbers[arc["after"]]
 
 
 def _drop_family(index: int, data: Data) -> None:
@@ -176,20 +233,25 @@ def _numbers(data: Data) -> Iterator[Place]:
         yield from below((field,), data[field])
 
 
-def _lowerings(instance: Instance, place: Place) -> Iterator[Step]:
+def _lowerings(instance: Instance, place: Place, min_duration: int) -> Iterator[Step]:
     """Lower one number to its least, then by a half, a quarter and so on, down to a step of 1."""
     value = _get(place, instance.model_dump())
-    least = 1 if place[-1] == "weight" else 0
+    least = _least(place, min_duration)
     room = 0 if value is None else max(0, value - least)
     targets = [least] if value is None else [value - (room >> shift) for shift in range(room.bit_length())]
     return (partial(_put, place, target) for target in targets)
 
 
-def _halve_times(data: Data) -> None:
+def _least(place: Place, min_duration: int) -> int:
+    field = place[2] if place[0] == "jobs" else None
+    return 1 if field == "weight" else min_duration if field == "duration" else 0
+
+
+def _halve_times(min_duration: int, data: Data) -> None:
     """Times that only work together would otherwise come down a tick at a time."""
     for place in list(_numbers(data)):
         if place[-1] != "weight" and (value := _get(place, data)):
-            _put(place, (value + 1) // 2, data)
+            _put(place, max((value + 1) // 2, min(value, _least(place, min_duration))), data)
 
 
 def _get(place: Place, data: Data) -> Any:

@@ -4,22 +4,24 @@ import io
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from html import escape
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator, PercentFormatter
+
+from changeover.batches.convergence import CLOSE, Curve
+from changeover.reports.drawing import file_settings
 
 if TYPE_CHECKING:
     from changeover.batches.summary import RunRow
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Lines that coincide differ by dash.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_DASHES = ("-", "--", "-.", ":")
-_LONGEST_LABEL = 18
+_DASHES = {"-": "none", "--": "9 4", "-.": "14 4 2.5 4", ":": "2.5 4"}
 MARKERS = "os^DvPX"
 _MOST_SIZES = 12
 # Shorter times are noise, and would make huge ratios.
@@ -31,7 +33,7 @@ Cost = Callable[["RunRow"], float | None]
 def ratios(rows: Sequence["RunRow"], cost: Cost, known: Cost = lambda row: None) -> dict[str, list[float]]:
     """Dolan and Moré's ratios: each run's cost over the least on its instance and seed, or that is known."""
     least: dict[tuple, float] = defaultdict(lambda: math.inf)
-    costs = [(row, (row.instance, row.machines, row.seed), cost(row)) for row in rows]
+    costs = [(row, (row.instance, row.machines, row.seed), cost(row) if row.fair else None) for row in rows]
     for row, problem, value in costs:
         least[problem] = min(each for each in (least[problem], value, known(row)) if each is not None)
     by_method: dict[str, list[float]] = defaultdict(list)
@@ -59,7 +61,9 @@ def time_profile(rows: Sequence["RunRow"]) -> str:
 
 def gap_by_size(rows: Sequence["RunRow"]) -> str:
     ax = _axes("Jobs", "Gap to the best known", width=9.6)
-    points = [(r.method, r.jobs, r.gap_to_best) for r in rows if r.jobs and r.gap_to_best is not None]
+    points = [
+        (r.method, r.jobs, r.gap_to_best) for r in rows if r.jobs and r.fair and r.gap_to_best is not None
+    ]
     sizes = sorted({jobs for _, jobs, _ in points})
     groups = [
         group.tolist() for group in np.array_split(sizes, min(len(sizes), _MOST_SIZES) or 1) if len(group)
@@ -68,7 +72,7 @@ def gap_by_size(rows: Sequence["RunRow"]) -> str:
     gaps: dict[str, dict[int, list[float]]] = {row.method: {} for row in rows}
     for method, jobs, gap in points:
         gaps[method].setdefault(place[jobs], []).append(gap)
-    for index, (method, by_place) in enumerate(gaps.items()):
+    for index, by_place in enumerate(gaps.values()):
         places = sorted(by_place)
         at = np.array(places) + 0.07 * (index - (len(gaps) - 1) / 2)
         values = [by_place[where] for where in places]
@@ -76,7 +80,6 @@ def gap_by_size(rows: Sequence["RunRow"]) -> str:
             at,
             [fmean(v) for v in values],
             marker=MARKERS[index % 7],
-            label=_short(method),
             **line_style(index),
         )
         ax.vlines(at, list(map(min, values)), list(map(max, values)), _COLOURS[index % 7], alpha=0.45)
@@ -89,8 +92,50 @@ def gap_by_size(rows: Sequence["RunRow"]) -> str:
     return _svg(ax, "size")
 
 
+def gap_over_time(curves: dict[str, Curve]) -> str:
+    ax = _axes("Seconds", "Mean gap to the best known")
+    for index, curve in enumerate(curves.values()):
+        gaps = np.where(np.isfinite(curve.mean_gap), curve.mean_gap, np.nan)
+        ax.step(curve.seconds, gaps, where="post", linewidth=2, **line_style(index))
+    gaps = np.concatenate([[0.0, 0.01], *(c.mean_gap[np.isfinite(c.mean_gap)] for c in curves.values())])
+    # First schedules are often far off, and would flatten the part that tells the methods apart.
+    if gaps.max() > 0.3:
+        ax.set_yscale("symlog", linthresh=0.01, linscale=0.5)
+        ax.yaxis.set_minor_locator(NullLocator())
+    ax.set_ylim(1.1 * gaps.min() - min(0.001, 0.02 * gaps.max()), 1.1 * gaps.max())
+    return _over_time(ax, curves, "gap-over-time")
+
+
+def share_over_time(curves: dict[str, Curve]) -> str:
+    ax = _axes("Seconds", f"Runs within {CLOSE:.0%} of the best known")
+    for index, curve in enumerate(curves.values()):
+        ax.step(curve.seconds, curve.share_close, where="post", linewidth=2, **line_style(index))
+    ax.set_ylim(-0.02, 1.02)
+    return _over_time(ax, curves, "share-over-time")
+
+
+def _over_time(ax: Axes, curves: dict[str, Curve], name: str) -> str:
+    seconds = next(iter(curves.values())).seconds
+    ax.set(xscale="log", xlim=(seconds[0], seconds[-1]))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.4g}%"))
+    return _svg(ax, name)
+
+
+def key(methods: Sequence[str]) -> str:
+    """The legend of the charts, as HTML: the names of variants are too long to stand inside one."""
+    entries = (
+        f'<span><svg viewBox="0 0 36 8" aria-hidden="true"><path d="M0 4H36" stroke-width="2.5" '
+        f'stroke="{style["color"]}" stroke-dasharray="{_DASHES[style["linestyle"]]}"/></svg>'
+        f"{escape(method)}</span>"
+        for style, method in zip(map(line_style, range(len(methods))), methods, strict=True)
+    )
+    return f'<div class="key">{"".join(entries)}</div>'
+
+
 def line_style(index: int) -> dict[str, Any]:
-    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": list(_DASHES)[index % len(_DASHES)]}
 
 
 def tidy(ax: Axes) -> None:
@@ -104,10 +149,10 @@ def _worst(by_method: dict[str, list[float]]) -> float:
 
 
 def _draw_profile(ax: Axes, by_method: dict[str, list[float]], end: float) -> None:
-    for index, (method, values) in enumerate(by_method.items()):
+    for index, values in enumerate(by_method.values()):
         steps = np.unique([1.0, end, *filter(math.isfinite, values)])
         shares = np.searchsorted(np.sort(values), steps, side="right") / len(values)
-        ax.step(steps, shares, where="post", label=_short(method), linewidth=2, **line_style(index))
+        ax.step(steps, shares, where="post", linewidth=2, **line_style(index))
     if end > 5.5:
         ax.set_xscale("log")
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if end < 200 else (1,)))
@@ -118,11 +163,6 @@ def _draw_profile(ax: Axes, by_method: dict[str, list[float]], end: float) -> No
     ax.set(xlim=(1, end), ylim=(-0.02, 1.02))
 
 
-def _short(method: str) -> str:
-    """The address of a user's own method can be too long for a legend, and its end says most."""
-    return method if len(method) <= _LONGEST_LABEL else "..." + method[3 - _LONGEST_LABEL :]
-
-
 def _axes(x_label: str, y_label: str, width: float = 4.8) -> Axes:
     ax = Figure(figsize=(width, 3.4), layout="constrained").subplots()
     ax.set(xlabel=x_label, ylabel=y_label)
@@ -131,10 +171,8 @@ def _axes(x_label: str, y_label: str, width: float = 4.8) -> Axes:
 
 
 def _svg(ax: Axes, name: str) -> str:
-    ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=3 if name != "size" else 7)
     text = io.StringIO()
-    # The salt keeps the ids of the charts on one page apart.
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": name}):
+    with file_settings(salt=name):
         ax.figure.savefig(  # type: ignore[union-attr]
             text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
         )

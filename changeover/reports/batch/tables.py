@@ -3,18 +3,15 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
+from changeover.experiments.notebook import percent
 from changeover.reports.plan.terminal import printable
-from changeover.reports.plan.wording import count
+from changeover.reports.plan.wording import count, visible
 
 if TYPE_CHECKING:
     from changeover.batches.summary import MethodSummary, RunRow
 
-SUMMARY_HEADINGS = ("Method", "Runs", "Solved", "Proved", "Errors", "Mean gap", "Worst gap", "Mean time")
+UNFAIR = "Flagged runs, which count in no gap and are never the best known"
 _MOST_PRINTED = 10
-
-
-def percent(share: float | None, digits: int = 2) -> str:
-    return "-" if share is None else f"{share:.{digits}%}"
 
 
 def number(value: float | None) -> str:
@@ -25,9 +22,23 @@ def seconds(value: float | None) -> str:
     return "-" if value is None else f"{value:.3f} s" if value < 1 else f"{value:.1f} s"
 
 
-def summary_cells(line: "MethodSummary") -> list[str]:
-    counts = map(str, (line.runs, line.solved, line.proved, line.errors))
-    return [line.method, *counts, percent(line.mean_gap), percent(line.worst_gap), seconds(line.mean_time)]
+def summary_table(summary: Sequence["MethodSummary"]) -> tuple[list[str], list[tuple[str, ...]]]:
+    """The headings and the rows. Columns that would say nothing are left out."""
+    columns = {
+        "Method": [visible(line.method) for line in summary],
+        **{
+            name.title(): [str(getattr(line, name)) for line in summary]
+            for name in ("runs", "solved", "proved", "errors", *["flagged"] * any(s.flagged for s in summary))
+        },
+        "Mean gap": [percent(line.mean_gap) for line in summary],
+        "Worst gap": [percent(line.worst_gap) for line in summary],
+    }
+    if any(line.seed_spread is not None for line in summary):
+        columns["Spread"] = [percent(line.seed_spread) for line in summary]
+    if len(summary) > 1:
+        columns["Mean rank"] = ["-" if s.mean_rank is None else f"{s.mean_rank:.2f}" for s in summary]
+    columns["Mean time"] = [seconds(line.mean_time) for line in summary]
+    return list(columns), list(zip(*columns.values(), strict=True))
 
 
 def summary_notes(summary: Sequence["MethodSummary"]) -> list[str]:
@@ -36,6 +47,13 @@ def summary_notes(summary: Sequence["MethodSummary"]) -> list[str]:
         for line in summary
         if line.missed_zero
     ]
+
+
+def describe_unfair(row: "RunRow") -> str:
+    return (
+        f"{row.instance} ({row.method}; seed {row.seed}): {row.flag}: "
+        f"{seconds(row.runtime)} with a limit of {row.time_limit:g} s, objective {number(row.objective)}"
+    )
 
 
 def describe_flag(row: "RunRow") -> str:

@@ -4,7 +4,8 @@ import json
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from changeover.reports.batch.tables import describe_error, percent, print_some
+from changeover.experiments.notebook import percent
+from changeover.reports.batch.tables import describe_error, print_some
 from changeover.reports.plan.terminal import print_table
 
 if TYPE_CHECKING:
@@ -14,18 +15,27 @@ if TYPE_CHECKING:
 
 def print_verdicts(result: "Verdicts", written: str, as_json: bool) -> None:
     errors = {row.file: row for row in result.rows if row.error is not None}.values()
+    both: list[RuleSummary] = getattr(result, "both", [])
     if as_json:
         counts = {"output": str(result.output), "runs": result.summary[0].instances, "reused": result.reused}
         failed = [{"instance": row.instance, "error": row.error} for row in errors]
-        print(json.dumps(counts | {"summary": result.summary, "errors": failed}, default=asdict))
+        tables = {"summary": result.summary} | ({"both": both} if both else {})
+        print(json.dumps(counts | tables | {"errors": failed}, default=asdict))
         return
-    columns = [_column(line) for line in result.summary]
-    print_table(
-        ["", *(line.rule for line in result.summary)],
-        [[label, *(column[label] for column in columns)] for label in columns[0]],
-    )
+    if both and both != result.summary:
+        _print_summary(both, f"The {both[0].instances:,} instances with both setups and precedences")
+        print()
+        _print_summary(result.summary, f"All {result.summary[0].instances:,} instances")
+    else:
+        _print_summary(result.summary)
     print_some("Errors", [describe_error(row.instance, row.error or "") for row in errors])
     print(f"\nWrote {written} in {result.output}")
+
+
+def _print_summary(summary: list["RuleSummary"], title: str | None = None) -> None:
+    columns = [_column(line) for line in summary]
+    rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
+    print_table(["", *(line.rule for line in summary)], rows, title)
 
 
 def _column(line: "RuleSummary") -> dict[str, object]:

@@ -51,7 +51,7 @@ def write(path: Path, summary: Sequence["RuleSummary"], effects: Sequence["CellS
 
 def _legend(line: "RuleSummary") -> str:
     failed = f", {line.errors} failed" if line.errors else ""
-    return f"{line.rule} ({line.undecided} undecided{failed})"
+    return f"{line.rule} ({line.undecided} undecided{failed})".replace("$", r"\$")
 
 
 def _draw(ax: Axes, lines: list["CellSummary"], factor: str, measure: str) -> None:
@@ -63,9 +63,10 @@ def _draw(ax: Axes, lines: list["CellSummary"], factor: str, measure: str) -> No
         value, low, high = (
             np.array([getattr(line, measure + end) for line in own], float) for end in ("", "_low", "_high")
         )
+        marker = MARKERS[index % len(MARKERS)]
         loose = np.isnan(low)
-        ax.plot(at, value, marker=MARKERS[index], markersize=5, label=rule, **style)
-        ax.plot(at[loose], value[loose], MARKERS[index], markersize=5, color=style["color"], mfc="white")
+        ax.plot(at, value, marker=marker, markersize=5, label=f"rule {index}", **style)
+        ax.plot(at[loose], value[loose], marker, markersize=5, color=style["color"], mfc="white")
         ax.vlines(at[~loose], low[~loose], high[~loose], style["color"])
     step = -(-len(levels) // _MOST_LABELS)
     ax.set_xticks(range(0, len(levels), step), [f"{level:g}" for level in levels[::step]])

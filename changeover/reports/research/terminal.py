@@ -1,20 +1,19 @@
 """What `compare`, `dominance` and `reduce` print."""
 
 import sys
-from itertools import starmap, zip_longest
 from pathlib import Path
 
 from changeover.experiments.compare import Comparison
 from changeover.experiments.dominance import Counterexample, DominanceReport
 from changeover.experiments.reducing import START_ORDER, Reduced
 from changeover.formats import instance_json
+from changeover.formats.files import replacing
 from changeover.problem.instance import Instance
-from changeover.problem.objectives import Level, counts_ticks, text_of
 from changeover.problem.timescale import TimeScale
 from changeover.reports.plan.terminal import print_table, printable
-from changeover.reports.plan.wording import count, gap_text
+from changeover.reports.plan.wording import count
 
-_LONGEST_LIST_SHOWN = 30
+PICTURES = (".png", ".svg", ".pdf")
 
 
 def announce_method(method: str) -> None:
@@ -23,32 +22,13 @@ def announce_method(method: str) -> None:
 
 
 def print_comparison(comparison: Comparison) -> None:
-    instance, levels = comparison.instance, comparison.instance.levels
-
-    def value(level: Level, held: int | None) -> str | None:
-        return _text(instance.time_scale if counts_ticks(level) else TimeScale(), held)
-
-    rows = [
-        (
-            method,
-            result.status,
-            *starmap(value, zip_longest(levels, result.levels or [])),
-            value(levels[0], result.lower_bound),
-            gap_text(result.gap),
-            f"{result.runtime:.2f} s",
-        )
-        for method, result in comparison.results.items()
-    ]
-    names = [text_of(level).replace("_", " ") for level in levels]
-    of_first = " of level 1" * (len(levels) > 1)
-    print_table(["method", "status", *names, f"bound{of_first}", "gap", "time"], rows)
+    remarks, headings, rows = comparison._brief()
+    print_table(headings, rows)
     for method, result in comparison.results.items():
         for note in [*result.notes, *["It was interrupted."] * result.interrupted]:
             print(printable(f"{method}: {note}"))
-    for method, reason in comparison.skipped.items():
-        print(printable(f"{method} was skipped: {reason}."))
-    if comparison.instance.start_order is not None:
-        print("Statuses and bounds hold for the start order.")
+    for remark in remarks.splitlines():
+        print(printable(remark))
 
 
 def print_reduced(reduced: Reduced, output: Path | None) -> None:
@@ -76,41 +56,35 @@ def print_reduced(reduced: Reduced, output: Path | None) -> None:
 
 
 def print_dominance(report: DominanceReport) -> None:
-    scale, name = report.time_scale, text_of(report.objective_name).replace("_", " ")
-    best, bound = _text(scale, report.objective), _text(scale, report.lower_bound)
-    print(
-        {
-            "optimal": f"The optimal {name} is {best}.",
-            "feasible": f"The optimal {name} is not proved; it lies between {bound} and {best}.",
-            "infeasible": "The instance has no schedule, so there is none that a rule could miss.",
-            "unknown": "No schedule was found, and no proof that there is none.",
-        }[report.status]
-    )
-    rows = [
-        (rule, _text(scale, found.best), found.verdict, "yes" if found.exhaustive else "no", _ids(found.list))
-        for rule, found in report.rules.items()
-    ]
-    print_table(["rule", "best", "verdict", "best of all lists", "list"], rows)
+    caption, headings, rows = report._brief()
+    print(caption)
+    print_table(headings, rows)
     if report.interrupted:
         print("The search was interrupted.")
     elif any(found.verdict == "undecided" for found in report.rules.values()):
         print("The time ran out before every rule was decided; --time-limit gives more.")
 
 
-def print_counterexample(found: Counterexample | None, output: Path | None) -> None:
-    if found is None:
-        print("\nThere is no counterexample to shrink" + (", so no file is written." if output else "."))
-        return
+def print_counterexample(found: Counterexample, has_file: bool) -> None:
     instance, scale = found.instance, found.instance.time_scale
     best = found.report.rules[found.rule].best
-    print(
-        f"\n{'A minimal' if found.minimal else 'A smaller, but maybe not minimal,'} counterexample to "
+    headline = (
+        f"{'A minimal' if found.minimal else 'A smaller, but maybe not minimal,'} counterexample to "
         f"{found.rule} has {_size(instance)}: "
         + ("no list gives a schedule" if best is None else f"the best list gives {scale.text(best)}")
         + f", and a schedule of {_text(scale, found.report.objective)} exists."
     )
-    if output is None:
-        print(*map(printable, instance_json.dumps(instance).splitlines()), sep="\n")
+    lines = [headline, "", *str(found).splitlines(), "", "A setup is drawn as ~, and idle time as a dot."]
+    if not has_file:
+        lines += ["", *instance_json.dumps(instance).splitlines()]
+    print(*map(printable, lines), sep="\n")
+
+
+def save_picture(found: Counterexample, path: Path) -> None:
+    from changeover.reports.drawing import file_settings
+
+    with file_settings(), replacing(path) as scratch:
+        found.plot().savefig(scratch, dpi=150)
 
 
 def _size(instance: Instance) -> str:
@@ -119,10 +93,3 @@ def _size(instance: Instance) -> str:
 
 def _text(scale: TimeScale, ticks: int | None) -> str | None:
     return None if ticks is None else scale.text(ticks)
-
-
-def _ids(jobs: list[str] | None) -> str | None:
-    if jobs is None:
-        return None
-    rest = len(jobs) - _LONGEST_LIST_SHOWN
-    return ",".join(jobs[:_LONGEST_LIST_SHOWN]) + (f",... ({rest} more in --json)" if rest > 0 else "")
