@@ -8,6 +8,7 @@ import numpy as np
 
 from changeover.core.arrays import NEVER, Ints
 from changeover.core.past import Past
+from changeover.problem.clock import elapsed_reductions
 from changeover.problem.hours import Calendars, Hours, hours_during
 from changeover.problem.instance import Instance, Precedence
 
@@ -124,7 +125,7 @@ def to_floor(instance: Instance, calendars: Calendars, past: Past | None) -> Flo
         reduced=[
             tuple(
                 Reduced(cut.capacity, hours_during(cut.during, cut.period))
-                for cut in resource.reduced
+                for cut in elapsed_reductions(resource, instance.time_scale)
                 if cut.capacity < resource.capacity
             )
             for resource in resources

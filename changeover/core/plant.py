@@ -122,12 +122,6 @@ def to_plant(instance: Instance, arrays: Arrays, past: Past | None = None) -> Pl
     )
 
 
-def horizon(arrays: Arrays, plant: Plant) -> int:
-    from changeover.core.horizon import horizon as moved
-
-    return moved(arrays, plant)
-
-
 def _has_floor_rules(instance: Instance, past: Past | None) -> bool:
     return instance.format_version >= 3 or (past is not None and bool(past.rules & FLOOR_RULES - PLANT_RULES))
 

@@ -67,7 +67,12 @@ def latest_times(arrays: Arrays, plant: Plant, limit: Ints) -> Latest:
 
 
 def _pinned_end(arrays: Arrays, plant: Plant, job: int) -> int:
-    """The time by which a pinned job has ended, on whichever machine."""
+    """The time by which a pinned job has ended, on whichever machine and with whichever members."""
+    floor = plant.floor
+    if floor is not None and any(
+        plant.calendars_of[m] for own, _ in floor.choices[job] for m in floor.members[own]
+    ):
+        return NEVER
     ways = set(zip(plant.job_hours[plant.kind[job]].tolist(), arrays.duration[job].tolist(), strict=True))
     pin = plant.fixed_start.item(job)
     return max(

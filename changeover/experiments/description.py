@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from changeover import bounds
-from changeover.bounds import prices
+from changeover.bounds import lagrangian
 from changeover.core.arrays import FORBIDDEN
 from changeover.experiments.triangle import Triple, strong_violation, weak_violation
 from changeover.models.listing.method import first_schedule
@@ -83,8 +83,8 @@ def describe(instance: Instance) -> Description:
     run = Run(instance, Options())
     first_schedule(run)
     bounds.quick(run)
-    named = prices.named_bounds(run, _PRICING_SECONDS)
-    by_level = [max(run.bounds[0], *named.values()), *run.bounds[1 : len(instance.levels)]]
+    named = lagrangian.named_bounds(run, _PRICING_SECONDS)
+    by_level = [max([run.bounds[0], *named.values()]), *run.bounds[1 : len(instance.levels)]]
     triangles = {"weak": weak_violation(instance), "strong": strong_violation(instance)}
     return Description(instance, three_field_notation(run), named, by_level, run.infeasible, triangles)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from changeover.problem.errors import InputError, listing, suggest
 from changeover.problem.result import Result
-from changeover.problem.rules import FROZEN_WORK, PLANT_RULES
+from changeover.problem.rules import FLOOR_RULES, FROZEN_WORK
 from changeover.runtime.answers import BadAnswerError, offer_answer
 from changeover.runtime.declaration import PLANT_OBJECTIVES, Method
 from changeover.runtime.run import Run
@@ -29,7 +29,7 @@ def declare(given: str | Callable[..., Any]) -> Method:
         for key in keywords:
             if key not in wanted[1:]:
                 raise InputError(f"{own}: the function has no argument '{key}'{suggest(key, wanted[1:])}")
-    rules = own.declared("rules", PLANT_RULES - {FROZEN_WORK})
+    rules = own.declared("rules", FLOOR_RULES - {FROZEN_WORK})
     objectives = own.declared("objectives", PLANT_OBJECTIVES)
     return Method(own.name, _Own(own, keywords), rules, objectives, frozenset({"order"}), stands_alone=True)
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from changeover.problem import limits
+from changeover.problem.clock import elapsed_calendars
 from changeover.problem.errors import InputError
 from changeover.problem.schema import Calendar, Fields
 
@@ -89,6 +90,12 @@ class Hours:
                 return begin, begin + length
         return NEVER, NEVER
 
+    def first_to_end_at(self, end: int, length: int, pausable: bool) -> int:
+        """The first time from which `place` gives an end of `end` or later."""
+        if self.always_open or not length or not pausable:
+            return end - length
+        return self.time_of(max(0, self.worked_before(end - 1) - length + 1))
+
     def spans(self, since: int, until: int) -> Iterator[Span]:
         """The open parts of `[since, until)`."""
         shift = max(0, (since - self.cycle_start) // self.period) * self.period if self.period else 0
@@ -122,7 +129,7 @@ class Calendars:
     """The working time of any mix of an instance's machines and resources. Equal mixes share one `Hours`."""
 
     def __init__(self, instance: Fields) -> None:
-        self._calendars, self._spans = instance.calendars, 0
+        self._calendars, self._spans = elapsed_calendars(instance), 0
         self._held: dict[str, set[int]] = {}
         machines = instance.machine_names
         for index, calendar in enumerate(instance.calendars):

@@ -12,8 +12,8 @@ from typing import Any
 
 from changeover.core.arrays import OTHER, Sequences, to_arrays
 from changeover.core.floor import Picks
-from changeover.core.generation import place_sequences
 from changeover.core.plant import Past, to_plant
+from changeover.core.sequence_timing import Untimeable, time_plan
 from changeover.core.timing import Timing, covers_all, measure, time_sequences, to_picks, to_sequences
 from changeover.problem.instance import Instance
 from changeover.problem.objectives import TERMS, names_in
@@ -45,6 +45,11 @@ class Options:
     memory_limit: int = 1000  # megabytes
 
 
+def working_limit(time_limit: float, jobs: int) -> float:
+    """The seconds of a time limit that a method may use."""
+    return max(0.8 * time_limit, time_limit - _CHECKING * jobs)
+
+
 class Run:
     """The best schedule and bound so far, and the clock. It is safe to share between threads.
 
@@ -68,9 +73,7 @@ class Run:
         self.rules = rules_of(instance) | (set() if past is None else past.rules)
         # Then `arrays` is the whole problem, and `plant` adds nothing.
         self.is_classic = self.rules <= CLASSIC_RULES and self.arrays.objective != OTHER
-        self._working_limit = max(
-            0.8 * options.time_limit, options.time_limit - _CHECKING * len(instance.jobs)
-        )
+        self._working_limit = working_limit(options.time_limit, len(instance.jobs))
         self.best: Timing | None = None
         self.nearest: Timing | None = None  # of the schedules that miss deadlines
         self.bounds = [0] * len(self.plant.levels)
@@ -121,17 +124,13 @@ class Run:
         calls `offer_times`.
         """
         if self.is_classic:
-            return self._keep(time_sequences(self.arrays, sequences))
-        generation = (
-            place_sequences(self.arrays, self.plant, sequences)
-            if covers_all(self.arrays, sequences)
-            else None
-        )
-        return (
-            None
-            if generation is None
-            else self.offer_times(sequences, generation.start, generation.setup_start)
-        )
+            return self.offer_timing(time_sequences(self.arrays, sequences))
+        if not covers_all(self.arrays, sequences):
+            return None
+        try:
+            return self.offer_timing(time_plan(self.arrays, self.plant, sequences))
+        except Untimeable:
+            return None
 
     def offer_times(
         self,
@@ -145,7 +144,7 @@ class Run:
         These must keep every rule but deadlines, pins and longest waits. A schedule that misses one of
         those gives None. If it misses only deadlines, and none misses them by less, it is kept as `nearest`.
         """
-        return self._keep(measure(self.arrays, self.plant, sequences, start, setup_start, picks))
+        return self.offer_timing(measure(self.arrays, self.plant, sequences, start, setup_start, picks))
 
     def offer_schedule(self, schedule: Schedule) -> Timing | None:
         """The same for the schedule of a checker's verdict that found no fault."""
@@ -213,7 +212,8 @@ class Run:
             with ThreadPoolExecutor(len(tasks)) as pool:
                 list(pool.map(guarded, tasks))
 
-    def _keep(self, timing: Timing | None) -> Timing | None:
+    def offer_timing(self, timing: Timing | None) -> Timing | None:
+        """The same as `offer_times`, for what the core has timed."""
         if timing is None or timing.slip:
             return None
         with self._lock:

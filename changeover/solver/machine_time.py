@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from changeover.core.arrays import to_arrays
-from changeover.core.generation import Profile
 from changeover.core.plant import Needs, to_plant
+from changeover.core.profiles import Profile
 from changeover.problem.explanation import Cause
 from changeover.problem.hours import Calendars, Hours
 from changeover.problem.instance import Instance

@@ -2,7 +2,7 @@
 
 from changeover.models.listing.own import RULES
 from changeover.models.listing.placement import PartialSchedule, Placement
-from changeover.problem.rules import PLANT_RULES
+from changeover.problem.rules import FLOOR_RULES
 from changeover.runtime.declaration import PLANT_OBJECTIVES, Method
 
 __all__ = ["RULES", "PartialSchedule", "Placement"]
@@ -10,7 +10,7 @@ __all__ = ["RULES", "PartialSchedule", "Placement"]
 METHOD = Method(
     "list",
     f"{__name__}.method",
-    PLANT_RULES,
+    FLOOR_RULES,
     PLANT_OBJECTIVES,
     frozenset({"order", "rule", "decoder", "priority"}),
     stands_alone=True,

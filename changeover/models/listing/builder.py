@@ -1,35 +1,63 @@
 """A list schedule under way: each next job goes to the machine that a rule picks."""
 
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
-from changeover.core.arrays import FORBIDDEN, NEVER, Ints
+from changeover.core.arrays import FORBIDDEN, NEVER, Arrays, Ints
 from changeover.core.generation import SerialGeneration, Slot
+from changeover.core.placing import Wish
 from changeover.core.plant import NONE
+from changeover.models.listing.chains import find_chains, place_chain
 from changeover.models.listing.own import Offer, OwnRule
 from changeover.runtime.run import Run
 
 # The rule of every other method's first schedule. It need not be exact, so it tries only a few machines.
 EARLIEST_END, _MACHINES_TRIED = "earliest-end", 3
+# A chain that finds no place is dear. A list gives up after so many, and one more for every few placed jobs.
+_MOST_FAILURES, _JOBS_A_FAILURE = 20, 20
 
 
 class Builder:
-    """`unlocked` collects the jobs whose predecessors are placed, for the caller to take away."""
+    """`unlocked` collects the jobs that `append` can take, for the caller to take away.
+
+    Those are the jobs whose predecessors are placed. The jobs of a chain are unlocked together, once all
+    their other predecessors are placed, and appending one of them appends all.
+    """
 
     def __init__(self, run: Run, rule: str | OwnRule) -> None:
         self.run, self.arrays, self.rule = run, run.arrays, rule
         self.generation = SerialGeneration(run.arrays, run.plant)
-        self.placed: list[int] = []
-        self.unlocked = [job for job, waiting in enumerate(self.generation.waiting) if not waiting]
+        self.placed = self.generation.placed
         self.preferred: dict[int, int] = {}  # by job, a machine that it takes if it can
-        self.kept: dict[int, tuple[int, int]] = {}  # by job, the starts of it and its setup to keep if it can
-        self._last = np.full(len(run.arrays.table), NONE)  # [machine]: the family of its last job
-        self._floor, self._done = 0, set[int]()
+        self.kept: dict[int, Wish] = {}  # by job, the times and members to keep if it can
+        self.chains = find_chains(run.arrays, run.plant.floor)
+        self._chain_of = {job: chain for chain in self.chains for job in chain}
+        # By the first job of a chain: its arcs from other jobs that are not placed.
+        self._awaits = Counter(self._chains_after(range(len(run.arrays.release)) if self.chains else ()))
+        self._failed_at: dict[int, int] = {}  # likewise: how many jobs were placed when it found no place
+        self._failures = 0
+        self._not_before = 0
         self._pins = self._pins_by_machine()
+        self.unlocked = self._all_unlocked()
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self.placed) == len(self.arrays.release)
+
+    @property
+    def ranked(self) -> Arrays:
+        """The arrays for a priority to read, in which each job of a chain is as urgent as any."""
+        due, weight = self.arrays.due.copy(), self.arrays.weight.copy()
+        for chain in self.chains:
+            due[chain], weight[chain] = due[chain].min(), weight[chain].max()
+        return self.arrays._replace(due=due, weight=weight)
 
     def setups(self, machines: Ints | int, jobs: Ints | int) -> Ints:
         """The setups that jobs would have as the machines' next."""
-        arrays, last = self.arrays, self._last[machines]
-        following = arrays.setup[arrays.table[machines], last, arrays.family[jobs]]
+        arrays, last = self.arrays, self.generation.last[machines]
+        following = arrays.setup[arrays.table[machines], arrays.family[last], arrays.family[jobs]]
         return np.where(last == NONE, arrays.initial[machines, jobs], following)
 
     def offers(self, job: int, floor: int = 0) -> list[tuple[Offer, Slot]]:
@@ -42,35 +70,69 @@ class Builder:
         ]
 
     def append(self, job: int) -> bool:
-        """Place a job whose predecessors are placed. A pinned job that it would crowd out goes first."""
-        while job not in self._done:
+        """Place an unlocked job. A pinned job that it would crowd out goes first."""
+        generation = self.generation
+        if job in self._chain_of and job not in generation.machine_of:
+            return self._append_chain(self._chain_of[job])
+        while job not in generation.machine_of:
             if (choice := self._choose(job)) is None:
                 return False
             machine, slot = choice
             pinned = self._crowded_out(job, machine, slot)
-            if pinned is not None and (own := self.generation.slot(pinned, machine)) is not None:
-                self._put(pinned, machine, own)
+            if pinned is not None and (own := generation.slot(pinned, machine)) is not None:
+                self._note([pinned], generation.put(pinned, machine, own))
             else:
-                self._put(job, machine, slot)
+                self._note([job], generation.put(job, machine, slot))
         return True
+
+    def back_up_for(self, job: int) -> bool:
+        """Take the last jobs back until this one can be appended, and do so.
+
+        A job is stuck where its machines last had its tool, which has been borrowed since.
+        """
+        generation = self.generation
+        while self.placed and self._is_unlocked(job):
+            jobs = self._chain_of.get(self.placed[-1], self.placed[-1:])
+            machines = [generation.machine_of[own] for own in jobs]
+            for _ in jobs:
+                generation.take_back()
+            self._awaits.update(self._chains_after(jobs))
+            self._failed_at.clear()
+            is_near = any(
+                self.arrays.duration[own, machines].max() >= 0 for own in self._chain_of.get(job, [job])
+            )
+            if is_near and self._is_unlocked(job) and self.append(job):
+                self._pins, self.unlocked = self._pins_by_machine(), self._all_unlocked()
+                return True
+        return False
 
     def offer(self) -> bool:
         """Hand the schedule to the run. False if it lacks a job or misses a deadline."""
-        generation = self.generation
-        return (
-            self.run.offer_times(generation.sequences, generation.start, generation.setup_start) is not None
-        )
+        return self.run.offer_timing(self.generation.timing()) is not None
 
-    def _choose(self, job: int) -> tuple[int, Slot] | None:
-        generation, rule = self.generation, self.rule
-        start, setup_start = self.kept.get(job, (0, 0))
-        floor = max(self._floor, start)
-        if (machine := self.preferred.get(job)) is not None:
-            slot = generation.slot(job, machine, floor, setup_start)
-            if slot is None or (slot.start > floor and setup_start):
-                slot = generation.slot(job, machine, floor)
-            if slot is not None:
-                return machine, slot
+    def _append_chain(self, chain: list[int]) -> bool:
+        count = len(self.placed)
+        if (
+            self._failed_at.get(chain[0]) == count
+            or self._failures > _MOST_FAILURES + count // _JOBS_A_FAILURE
+        ):
+            return False
+        if not place_chain(self.generation, chain, self._choose, not isinstance(self.rule, OwnRule)):
+            self._failed_at[chain[0]], self._failures = count, self._failures + 1
+            return False
+        after, waiting = self.generation.placer.after, self.generation.waiting
+        self._note(
+            chain, list(dict.fromkeys(own for job in chain for own, _, _ in after[job] if not waiting[own]))
+        )
+        return True
+
+    def _choose(self, job: int, not_before: int = 0) -> tuple[int, Slot] | None:
+        generation, rule, wish = self.generation, self.rule, self.kept.get(job, Wish())
+        floor = max(self._not_before, not_before, wish.start)
+        if (machine := self.preferred.get(job)) is not None and (
+            slot := generation.slot_near(job, machine, wish._replace(start=floor))
+        ):
+            return machine, slot
         if isinstance(rule, OwnRule):
             if not (found := self.offers(job, floor)):
                 return None
@@ -96,16 +158,37 @@ class Builder:
                     best, choice = (key, machine), (machine, slot)
         return choice
 
-    def _put(self, job: int, machine: int, slot: Slot) -> None:
-        self.unlocked += self.generation.put(job, machine, slot)
-        self.placed.append(job)
-        self._done.add(job)
-        self._last[machine] = self.arrays.family[job]
-        self._floor = max(self._floor, slot.start) if self.rule == "strict" else 0
+    def _note(self, jobs: list[int], unlocked: list[int]) -> None:
+        """These jobs were just placed, and those wait for no other now."""
+        self.unlocked += [job for job in unlocked if job not in self._chain_of]
+        for first in self._chains_after(jobs) if self.chains else ():
+            self._awaits[first] -= 1
+            self.unlocked += [] if self._awaits[first] else self._chain_of[first]
+        if self.rule == "strict":
+            self._not_before = max(self._not_before, min(self.generation.placer[job].start for job in jobs))
+
+    def _chains_after(self, jobs: Iterable[int]) -> Iterator[int]:
+        """For each of their arcs into another chain, the first job of that chain."""
+        chain_of, after = self._chain_of, self.generation.placer.after
+        for job in jobs:
+            for later, _, _ in after[job]:
+                if later in chain_of and chain_of[later] is not chain_of.get(job):
+                    yield chain_of[later][0]
+
+    def _is_unlocked(self, job: int) -> bool:
+        if job in self._chain_of:
+            return not self._awaits[self._chain_of[job][0]]
+        return not self.generation.waiting[job]
+
+    def _all_unlocked(self) -> list[int]:
+        placed = self.generation.machine_of
+        return [
+            job for job in range(len(self.arrays.release)) if job not in placed and self._is_unlocked(job)
+        ]
 
     def _pins_by_machine(self) -> list[list[int]]:
         """Each pinned job is kept room for on one machine. The next one there stands last in its list."""
-        pins, lanes = self.run.plant.fixed_start, [list[int]() for _ in self._last]
+        pins, lanes = self.run.plant.fixed_start, [list[int]() for _ in self.arrays.table]
         busy_until = np.zeros(len(lanes), np.int64)
         for job in sorted(np.flatnonzero(pins != NONE).tolist(), key=pins.item):
             durations = self.arrays.duration[job]
@@ -116,9 +199,14 @@ class Builder:
 
     def _crowded_out(self, job: int, machine: int, slot: Slot) -> int | None:
         arrays, plant, lane = self.arrays, self.run.plant, self._pins[machine]
-        while lane and lane[-1] in self._done:
+        while lane and lane[-1] in self.generation.machine_of:
             lane.pop()
-        if not lane or (pinned := lane[-1]) == job or self.generation.waiting[pinned]:
+        if (
+            not lane
+            or (pinned := lane[-1]) == job
+            or self.generation.waiting[pinned]
+            or pinned in self._chain_of
+        ):
             return None
         if (
             self.kept.get(job, (NONE,))[0] == slot.start
@@ -127,6 +215,8 @@ class Builder:
             return None
         setup = arrays.setup.item(arrays.table[machine], arrays.family[job], arrays.family[pinned])
         hours, crews = plant.hours[plant.setup_hours[machine]], plant.crews[machine]
-        ready = self.generation.fit(hours, slot.end, max(setup, 0), plant.pausable_setups, crews)[1]
+        ready = self.generation.placer.profiles.fit(
+            hours, slot.end, max(setup, 0), plant.pausable_setups, crews
+        )[1]
         # Whichever job comes between must leave the machine set up in time.
         return pinned if setup == FORBIDDEN or ready > plant.fixed_start[pinned] else None

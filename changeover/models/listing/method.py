@@ -18,9 +18,15 @@ from changeover.runtime.user_code import UserFunction, Watchdog
 # The dynamic priorities take quadratic time: some hundredths of a second at this size.
 _MOST_JOBS_TO_RESCORE = 1000
 _LEAST_SECONDS_TO_RESCORE = 0.25
+_MOST_BACKUPS = 20
 
 
 def improve(run: Run) -> None:
+    make_schedule(run)
+    bounds.quick(run)
+
+
+def make_schedule(run: Run) -> None:
     options, watchdog = run.options, Watchdog(run.options.time_limit)
     if options.rule is not None and options.decoder is not None:
         raise InputError("give a rule or a decoder, not both: each of them makes the schedule from the list")
@@ -42,13 +48,14 @@ def improve(run: Run) -> None:
         watchdog.run(work, lambda: run.stopped)
     else:
         work()
-    bounds.quick(run)
 
 
 def _build(builder: Builder, priority: str | UserFunction | None, watchdog: Watchdog) -> None:
     run = builder.run
     if (order := _given_list(run)) is None:
         _follow_priority(builder, priority, watchdog)
+    elif builder.chains:
+        follow_keys(builder, np.argsort(order).tolist())
     else:
         if isinstance(builder.rule, OwnRule):
             builder.rule.order = order
@@ -57,8 +64,7 @@ def _build(builder: Builder, priority: str | UserFunction | None, watchdog: Watc
                 break
     run.details["list"] = [run.instance.jobs[job].id for job in builder.placed]
     if not builder.offer():
-        is_whole = len(builder.placed) == len(run.instance.jobs)
-        cause = "misses a deadline" if is_whole else "reached a job that no machine may take next"
+        cause = "misses a deadline" if builder.is_whole else "reached a job that no machine may take next"
         run.notes.append(f"The list {cause}. Method 'auto' can look further.")
 
 
@@ -109,7 +115,8 @@ def first_schedule(run: Run) -> None:
 
 
 def _has_hard_times(run: Run) -> bool:
-    return not run.rules.isdisjoint({"deadline", "fixed_start"})
+    past = run.plant.past
+    return not run.rules.isdisjoint({"deadline", "fixed_start"}) or bool(past and past.latest_start)
 
 
 def _apply_priority(builder: Builder, priority: str) -> None:
@@ -117,38 +124,43 @@ def _apply_priority(builder: Builder, priority: str) -> None:
     if priority in STATIC:
         follow_keys(builder, STATIC[priority](run.arrays, run.options.seed).tolist())
     else:
-        _follow_scores(builder, DYNAMIC[priority](run.arrays))
+        _follow_scores(builder, DYNAMIC[priority](builder.ranked))
 
 
 def follow_keys(builder: Builder, keys: list) -> None:
     """Always take the unlocked job of least key that some machine may take."""
     if isinstance(builder.rule, OwnRule):
         builder.rule.order = own.list_by_keys(builder.arrays, keys)
+    floor = builder.run.plant.floor
+    for _ in range(_MOST_BACKUPS if floor is not None and floor.mounted else 0):
+        if (stuck := _append_by_keys(builder, keys)) is None or not builder.back_up_for(stuck):
+            return
+    _append_by_keys(builder, keys)
+
+
+def _append_by_keys(builder: Builder, keys: list) -> int | None:
+    """Gives a job that is left over and may yet find a place, if there is one."""
     heap: list = []
-    pins = builder.run.plant.fixed_start
+    pins, free, duration = builder.run.plant.fixed_start, builder.generation.free, builder.arrays.duration
     while True:
         for job in builder.unlocked:
             heapq.heappush(heap, (keys[job], job))
         builder.unlocked.clear()
-        blocked = []
-        while heap and not builder.append(heap[0][1]):
-            blocked.append(heapq.heappop(heap)[1])
-            if (
-                0
-                <= pins[blocked[-1]]
-                < builder.generation.free[builder.arrays.duration[blocked[-1]] >= 0].min()
-            ):
-                return
+        stuck = []
+        while heap and not builder.append(job := heap[0][1]):
+            stuck.append(heapq.heappop(heap)[1])
+            if 0 <= pins[job] < free[duration[job] != FORBIDDEN].min():
+                return None
         if not heap:
-            return
+            return stuck[0] if stuck else None
         heapq.heappop(heap)
-        builder.unlocked += blocked
+        builder.unlocked += stuck
 
 
 def _follow_scores(builder: Builder, scores: Scores) -> None:
     """Score the unlocked jobs anew at each step, for the first free machine that may take one."""
     run, arrays, generation = builder.run, builder.arrays, builder.generation
-    jobs = np.zeros(0, np.int64)
+    jobs, stuck = np.zeros(0, np.int64), list[int]()
     while run.remaining > 0:
         jobs = np.append(jobs, np.array(builder.unlocked, np.int64))
         builder.unlocked.clear()
@@ -158,13 +170,19 @@ def _follow_scores(builder: Builder, scores: Scores) -> None:
             if len(allowed):
                 break
         else:
-            return
+            break
         now = int(generation.free[machine])
         delays = np.maximum(setups, generation.ready[jobs] - now)[allowed]
         choice = allowed[scores(jobs[allowed], now, delays, durations[allowed]).argmin()]
-        if not builder.append(int(jobs[choice])):
+        if builder.append(job := int(jobs[choice])):
+            builder.unlocked += stuck
+            stuck.clear()
+        elif run.plant.floor is None:
             return
+        else:
+            stuck.append(job)
         jobs = np.delete(jobs, choice)
-    run.notes.append("Time ran out, so the rest of the list follows the critical path.")
-    builder.unlocked += jobs.tolist()
+    else:
+        run.notes.append("Time ran out, so the rest of the list follows the critical path.")
+    builder.unlocked += [*stuck, *jobs.tolist()]
     _apply_priority(builder, "critical-path")

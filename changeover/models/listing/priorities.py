@@ -89,9 +89,10 @@ def suited(plant: Plant) -> Suited:
 
 
 def urgency(arrays: Arrays, plant: Plant) -> list[tuple[int, int]]:
-    """Keys by the latest start that deadlines and pins allow, or that a due date asks for."""
+    """Keys by the latest start that deadlines, pins and waits allow, or that a due date asks for."""
     wished = np.where(plant.deadline == NEVER, arrays.due, plant.deadline) - arrays.shortest
-    latest = np.where(plant.fixed_start == NONE, wished, plant.fixed_start).tolist()
+    wished = np.where(plant.fixed_start == NONE, wished, plant.fixed_start)
+    latest = (wished if plant.floor is None else np.minimum(wished, plant.floor.latest_start)).tolist()
     shortest, arcs = arrays.shortest.tolist(), arc_lists(arrays.after)
     for job in arrays.topological[::-1].tolist():
         for later, lag, from_end in arcs[job]:

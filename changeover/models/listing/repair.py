@@ -1,5 +1,7 @@
 """Mend an edited or outdated plan, so that a solve can start from it."""
 
+from changeover.core.sequence_timing import Untimeable, Wishes, time_plan, wishes_of
+from changeover.core.timing import covers_all
 from changeover.models.listing.builder import Builder
 from changeover.models.listing.method import follow_keys
 from changeover.models.listing.priorities import urgency
@@ -16,6 +18,7 @@ def repair(run: Run, plan: Schedule, *, keep_starts: bool = False) -> bool:
     arrays, instance, builder = run.arrays, run.instance, Builder(run, "earliest-start")
     index = {job.id: position for position, job in enumerate(instance.jobs)}
     machines = {name: position for position, name in enumerate(instance.machine_names)}
+    wishes = wishes_of(instance, plan)
     keys = [(latest, len(plan)) for latest, _ in urgency(arrays, run.plant)]
     for position, entry in enumerate(plan):
         if (job := index.get(entry.job)) is not None:
@@ -23,9 +26,28 @@ def repair(run: Run, plan: Schedule, *, keep_starts: bool = False) -> bool:
             if entry.machine in machines:
                 builder.preferred[job] = machines[entry.machine]
             if keep_starts:
-                builder.kept[job] = entry.start, entry.setup_start or 0
+                builder.kept[job] = wishes.of(job)
     for job in arrays.topological[::-1].tolist():
         successors = arrays.after.job[arrays.after.first[job] : arrays.after.first[job + 1]]
         keys[job] = min([keys[job], *(keys[later] for later in successors)])
     follow_keys(builder, keys)
-    return builder.offer()
+    is_offered = builder.offer()
+    if builder.chains:
+        is_offered |= _offer_as_sequenced(builder, keys, wishes if keep_starts else None)
+    return is_offered
+
+
+def _offer_as_sequenced(builder: Builder, keys: list[tuple[int, int]], wishes: Wishes | None) -> bool:
+    """A list takes chains apart that the plan interleaves. So its sequences are timed too, new jobs last."""
+    run, sequences = builder.run, [list[int]() for _ in builder.arrays.table]
+    for job in sorted(builder.preferred, key=keys.__getitem__):
+        sequences[builder.preferred[job]].append(job)
+    for job in builder.placed:
+        if job not in builder.preferred:
+            sequences[builder.generation.machine_of[job]].append(job)
+    if not covers_all(run.arrays, sequences):
+        return False
+    try:
+        return run.offer_timing(time_plan(run.arrays, run.plant, sequences, wishes)) is not None
+    except Untimeable:
+        return False
