@@ -37,7 +37,7 @@ def main() -> None:
             for row in result.schedule
             if row.job in old and (row.machine, row.start) != (old[row.job].machine, old[row.job].start)
         )
-        value = result.objective - price * result.replanning.changed
+        value = result.objective - result.replanning.price
         print(
             f"| {name} | {limit} s | {result.runtime:.2f} s | {value:,} "
             f"| {changes['moved']} | {changes['shifted']} |"

@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from changeover.formats import read as read
     from changeover.formats import write as write
     from changeover.formats.shop_json import read_shop as read_shop
-    from changeover.problem.checker import check as check
     from changeover.problem.errors import InputError as InputError
     from changeover.problem.errors import UnsupportedError as UnsupportedError
     from changeover.problem.instance import Calendar as Calendar
@@ -36,8 +35,11 @@ if TYPE_CHECKING:
     from changeover.reports.plan.gantt import plot as plot
     from changeover.solver import solve as solve
     from changeover.solver import start as start
+    from changeover.solver.differences import diff as diff
     from changeover.solver.explanations import explain as explain
     from changeover.solver.replanning import replan as replan
+    from changeover.solver.retiming import check as check
+    from changeover.solver.retiming import retime as retime
 
 # Names load on first use, so that `changeover --help` imports neither Pydantic nor NumPy.
 _HOMES = {
@@ -56,7 +58,8 @@ _HOMES = {
     "TimeScale": "problem.timescale",
     "UnsupportedError": "problem.errors",
     "batch": "reported",
-    "check": "problem.checker",
+    "check": "solver.retiming",
+    "diff": "solver.differences",
     "check_shop": "problem.shop_checker",
     "compare": "experiments.compare",
     "dominance": "experiments.dominance",
@@ -66,6 +69,7 @@ _HOMES = {
     "read": "formats",
     "read_shop": "formats.shop_json",
     "replan": "solver.replanning",
+    "retime": "solver.retiming",
     "save": "reports",
     "solve": "solver",
     "start": "solver",

@@ -6,12 +6,12 @@ import re
 from datetime import datetime
 from fractions import Fraction
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from changeover.commands.check import plan_options
+from changeover.commands.check import PlanPath, open_plan, plan_options
+from changeover.commands.editing import diff, retime
 from changeover.commands.options import AsJson, Source, reads_instance
 from changeover.commands.steering import Steering, steers
 
@@ -21,14 +21,13 @@ if TYPE_CHECKING:
 
 # A comma before three digits could group thousands, so it is not taken.
 _LENGTH = re.compile(r"(\d{1,15}(?:\.\d{1,9}|,\d{1,2})?) ?([A-Za-z]*)")
-_PlanPath = Annotated[Path, typer.Argument(metavar="PLAN", help="The plan: JSON, CSV or a workbook.")]
 
 
 @reads_instance
 @steers
 def replan(
     source: Source,
-    plan: _PlanPath,
+    plan: PlanPath,
     now: Annotated[
         str, typer.Option(metavar="TIME", help="A clock time such as '2027-01-12 10:00', or a number.")
     ],
@@ -36,7 +35,7 @@ def replan(
         str, typer.Option(metavar="LENGTH", help="Jobs that start within this time stay too, such as 2h.")
     ] = "0",
     stability: Annotated[
-        float, typer.Option(metavar="PRICE", help="What the objective must gain for each job that changes.")
+        float, typer.Option(metavar="PRICE", help="What a change must gain; those of the next days, more.")
     ] = 0,
     *,
     steering: Steering,
@@ -44,11 +43,10 @@ def replan(
     """Plan again with today's data, around the work that has begun, and say what changed."""
     import changeover
     from changeover.formats.plans.reader import PlanFile
-    from changeover.solver.replanning.today import read_beside
 
     steering.check_outputs(*source.paths, plan)
     file = PlanFile(plan, **plan_options(source))
-    earlier = read_beside(file, source.read)
+    earlier = file.to_replan(file.read_beside(source.read, replan=True))
     instance = earlier.instance
     solve = partial(
         changeover.replan,
@@ -63,18 +61,16 @@ def replan(
 @reads_instance
 def explain(
     source: Source,
-    plan: _PlanPath,
+    plan: PlanPath,
     job: Annotated[str | None, typer.Option(metavar="ID", help="This job, late or not.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Say what each late job waited for, and for how long."""
-    from changeover.formats.plans.reader import PlanFile
     from changeover.problem.errors import InputError
     from changeover.reports.plan import terminal
     from changeover.solver.explanations import Explainer
 
-    file = PlanFile(plan, **plan_options(source))
-    stated = file.to_check(source.read(), keep_objective=source.objective is not None)
+    stated = open_plan(source, plan)
     if stated.schedule is None:
         raise InputError(f"{plan}: the file holds no schedule to explain")
     found = Explainer(stated.instance, stated.schedule, stated.replanning).explain_all(job)
@@ -129,4 +125,4 @@ def _price(stability: float, instance: "Instance") -> int:
         raise InputError(f"--stability: {error}") from None
 
 
-COMMANDS = (replan, explain)
+COMMANDS = (replan, retime, diff, explain)

@@ -103,9 +103,7 @@ class Steering:
         if self.order is not None:
             keywords["order"] = [job.strip() for job in self.order.split(",")]
         if self.initial is not None:
-            keywords["initial"] = (
-                PlanFile(self.initial, **plan_options(source)).to_start_from(instance).schedule
-            )
+            keywords["initial"] = PlanFile(self.initial, **plan_options(source)).to_start_from(instance)
         with patient_interrupts() as protect_outputs:
             with terminal.live_progress(instance) as on_progress:
                 result = solve(instance, on_progress=on_progress, **keywords)

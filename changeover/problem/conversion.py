@@ -34,6 +34,15 @@ def aligned(instance: Instance, result: Result) -> tuple[Instance, Result]:
     return instance, on_scale_of(instance, result)
 
 
+def on_one_scale(one: Instance, other: Instance) -> tuple[Instance, Instance]:
+    """Both from the earlier of their starts, in the unit of the first, and with ticks that serve both."""
+    one = counted_from(one, other.time_scale.start)
+    other = counted_from(other, one.time_scale.start)
+    tick = _tick_of(other.time_scale, one.time_scale)
+    one, other = with_finer_ticks(one, tick.denominator), with_finer_ticks(other, tick.numerator)
+    return one, other.model_copy(update={"time_scale": one.time_scale})
+
+
 def on_scale_of(instance: Instance, result: Result) -> Result:
     """A result's times and values in the instance's ticks."""
     own, scale = result.time_scale, instance.time_scale
@@ -134,6 +143,13 @@ def _mapped(value: Any, convert: Callable[[int], int]) -> Any:
 
 
 def _origin(origin: Origin, convert: Callable[[int], int]) -> Origin:
+    def length(ticks: int) -> int:
+        return convert(ticks) - convert(0)
+
+    links = tuple(
+        arc.model_copy(update={"lag": length(arc.lag), "max_lag": _mapped(arc.max_lag, length)})
+        for arc in origin.links
+    )
     finished = {
         name: order._replace(start=_mapped(order.start, convert), end=_mapped(order.end, convert))
         for name, order in origin.finished.items()
@@ -147,11 +163,12 @@ def _origin(origin: Origin, convert: Callable[[int], int]) -> Origin:
         own._replace(
             start=convert(own.start),
             end=convert(own.end),
-            period=_mapped(own.period, lambda period: convert(period) - convert(0)),
+            period=_mapped(own.period, length),
         )
         for own in origin.shifts
     )
-    return replace(origin, finished=finished, reported=reported, shifts=shifts, start=convert(origin.start))
+    start = convert(origin.start)
+    return replace(origin, finished=finished, reported=reported, links=links, shifts=shifts, start=start)
 
 
 def _validated(data: dict[str, Any], origin: Origin, how: str) -> Instance:

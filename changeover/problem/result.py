@@ -155,6 +155,10 @@ class Result(_Frozen):
         draw = display.result_as_html
         return None if self._instance is None or draw is None else draw(self._instance, self)
 
+    def for_instance(self) -> "Result":
+        """The result about the instance's own objective. It differs only where a model's was replaced."""
+        return self
+
     def to_json(self) -> str:
         """The result file: times in the user's unit, with the gap added."""
         data = rescale(self.model_dump(mode="json"), self.time_scale.to_units)

@@ -10,12 +10,9 @@ from typing import Any, ParamSpec
 from pydantic import ValidationError
 
 from changeover import bounds
-from changeover.core.timing import to_sequences
 from changeover.models.listing import Placement
 from changeover.models.listing.method import first_schedule
-from changeover.models.listing.repair import repair
 from changeover.problem import objectives
-from changeover.problem.checker import check
 from changeover.problem.consistency import order_problems
 from changeover.problem.errors import InputError, explain, listing
 from changeover.problem.instance import Instance
@@ -26,10 +23,10 @@ from changeover.problem.schedule import Schedule
 from changeover.runtime import execution, handle
 from changeover.runtime.declaration import Method
 from changeover.runtime.run import Options, Run
-from changeover.solver import diagnosis, registry
+from changeover.solver import diagnosis, given_plans, registry
 
 Arguments = ParamSpec("Arguments")
-Initial = Schedule | Result
+Initial = given_plans.Given
 
 
 def solve(
@@ -62,7 +59,8 @@ def solve(
         threads: The default is the number of cores, up to 8.
         objective: Replaces the instance's own: a name, a weighted sum or a ranked list.
         order: For `list`, the list. For the other methods, a start order that is added to the instance.
-        initial: A schedule to start from. It is timed anew, and mended if need be.
+        initial: A schedule to start from. It keeps its times if no earlier ones are better, and is
+            mended if need be. Machine sequences will do, as `{"M1": ["a", "b"]}`.
         iterations: For `search`, steps per thread. With a seed and a thread count, a run repeats exactly.
         rule: For `list`, a rule's name, or a key function over placements.
         priority: For `list`, a priority's name, or a key function over jobs.
@@ -128,7 +126,7 @@ def _accept(
         if asked.start_order != instance.start_order:
             run.notes.append("The status and the bound hold for the given start order only.")
         if initial is not None:
-            _start_from(run, schedule_of(initial))
+            given_plans.start_from(run, initial)
         return conclude(run, chosen, given, with_notes)
 
     return work
@@ -183,27 +181,6 @@ def as_asked(
         return instance.replace(**changes) if changes else instance
     except ValidationError as error:
         raise explain(error) from None
-
-
-def schedule_of(initial: Schedule | Result) -> Schedule:
-    schedule = initial.schedule if isinstance(initial, Result) else Schedule.model_validate(initial)
-    if schedule is None:
-        raise InputError("the initial result holds no schedule")
-    return schedule
-
-
-def _start_from(run: Run, schedule: Schedule) -> None:
-    sequences = to_sequences(run.instance, schedule)
-    if not any(sequences):
-        raise InputError("the initial plan has no job of this instance on one of its machines")
-    # With resources, the sequences do not fix the times, and the plan's own may be the better ones.
-    if not run.is_classic and (verdict := check(run.instance, schedule)):
-        run.offer_schedule(verdict.schedule)
-    if run.offer(sequences) is None and run.best is None:
-        outcome = (
-            "it was mended first" if repair(run, schedule) else "it could not be mended and was not used"
-        )
-        run.notes.append(f"The initial plan misses jobs or breaks a rule; {outcome}.")
 
 
 def conclude(

@@ -50,7 +50,7 @@ def test_five_days_each_from_the_workbook_of_the_day_before(tmp_path):
             "replan", export, plans[0], "--now", clock, "--freeze", "1h", *QUICK, "-o", plans[1]
         )
         old, new = ({row.job: row for row in plan.schedule} for plan in (before, result))
-        assert {change.job for change in result.changes if change.kind == "removed"} == done
+        assert {change.job for change in result.changes if change.kind == "done"} == done
         assert [change.job for change in result.changes if change.kind == "added"] == [f"NEW-{day}"]
         for job, row in new.items():
             is_frozen = job in old and old[job].start < now + 60

@@ -67,7 +67,9 @@ def test_a_replan_is_the_best_around_the_frozen_work(instance, seed):
     today = another_day(instance, now, rng)
     result = replan(today, plan, now=now, freeze=freeze, **EXACT)
     # Work that a breakdown has overtaken is the subject of the examples below.
-    assume(not any("planned anew" in note or "begun" in note for note in result.notes))
+    assume(
+        not any(words in note for note in result.notes for words in ("anew", "begun", "could not", "a stop"))
+    )
     frozen = [row for row in plan.schedule if row.start < now + freeze]
     best = best_replan(today, plan.schedule, now, now + freeze)
     if best is None:
@@ -111,7 +113,7 @@ def test_stability_is_the_price_of_a_change():
 def test_an_order_that_is_gone_leaves_its_machine_set_up_for_days():
     result = replan(PAINT.replace(jobs=[WHITE]), PLAN, now=20, **EXACT)
     assert times(result) == {"W": (25, 26)}
-    assert kinds(result) == {("W", "added"), *((job, "removed") for job in "ABC")}
+    assert kinds(result) == {("W", "added"), *((job, "done") for job in "ABC")}
     other = PAINT.replace(jobs=[WHITE.model_copy(update={"id": "V"})])
     assert times(replan(other, result, now=20, **EXACT)) == {"V": (25, 26)}
 
@@ -133,7 +135,7 @@ def test_a_setup_under_way_goes_on():
 
 def test_what_really_happened_wins_and_a_late_past_is_no_error():
     today = edited(PAINT, "A", actual_start=1, actual_end=7, deadline=5)
-    result = replan(today, PLAN, now=7, freeze=3, **EXACT)
+    result = replan(today, PLAN, now=7, **EXACT)
     assert (result.status, times(result)["A"], result.makespan) == ("optimal", (1, 7), 16)
     assert "B" in result.notes[0] and "too late" in result.notes[1]
     assert check(today, result)
@@ -186,20 +188,21 @@ def test_a_job_without_a_reported_end_is_still_running():
     assert times(replan(today, PLAN, now=11, **EXACT)) == {"A": (0, 4), "B": (5, 11), "C": (11, 15)}
 
 
-def test_a_running_job_pauses_over_a_breakdown_or_is_a_conflict():
+def test_a_running_job_pauses_over_a_breakdown_also_if_it_may_not():
     today = PAINT.replace(calendars=[{"closed": [[6, 16]]}])
-    assert times(replan(today, PLAN, now=10, **EXACT)) == {"A": (0, 4), "B": (5, 19), "C": (19, 23)}
-    result = replan(edited(today, "B", pausable=False), PLAN, now=6, **EXACT)
-    assert (result.status, [(found.rule, found.job) for found in result.conflict]) == (
-        "infeasible",
-        [("pausable", "B")],
-    )
+    for instance in (today, edited(today, "B", pausable=False)):
+        assert times(replan(instance, PLAN, now=10, **EXACT)) == {"A": (0, 4), "B": (5, 19), "C": (19, 23)}
 
 
-def test_a_freeze_that_cannot_hold_is_a_conflict():
+def test_a_running_job_without_any_working_time_is_a_conflict():
+    result = replan(PAINT.replace(calendars=[{"open": [[0, 6]]}]), PLAN, now=6, **EXACT)
+    assert (result.status, result.conflict[0].job) == ("infeasible", "B")
+
+
+def test_a_frozen_job_that_cannot_start_in_the_zone_is_released_by_name():
     result = replan(PAINT.replace(calendars=[{"closed": [[9, 16]]}]), PLAN, now=6, freeze=4, **EXACT)
-    assert (result.status, result.conflict[0].job) == ("infeasible", "C")
-    assert "shorter freeze" in result.conflict[0].message
+    assert (times(result)["C"], result.replanning.released) == ((16, 20), ["C"])
+    assert "could not stay frozen, and were planned anew: C" in result.notes[0]
 
 
 def test_a_new_predecessor_must_fit_before_its_frozen_successor():
@@ -208,11 +211,7 @@ def test_a_new_predecessor_must_fit_before_its_frozen_successor():
     )
     assert times(replan(two, PLAN, now=4, freeze=2, **EXACT))["W"] == (4, 5)
     result = replan(edited(two, "W", duration=2), PLAN, now=4, freeze=2, **EXACT)
-    assert (result.status, result.conflict[0].rule, result.nearest_miss) == (
-        "infeasible",
-        "precedences",
-        None,
-    )
+    assert (result.replanning.released, times(result)["B"][0]) == (["B"], 6)
 
 
 def test_clock_times_and_another_scale():

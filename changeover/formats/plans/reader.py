@@ -142,7 +142,7 @@ class PlanFile:
             raise InputError(f"{self._source}: the file holds no schedule to start from")
         _note_strangers(rows, instance, self._source)
         drafts = _drafts(rows, 1)
-        return Plan(instance, _schedule(drafts, instance), rows=drafts)
+        return Plan(instance, to_schedule(drafts, instance), rows=drafts)
 
     def to_replan(self, instance: Instance) -> Plan:
         """Every row with its real times, also of jobs that the instance lacks."""
@@ -184,7 +184,7 @@ class PlanFile:
         drafts = _drafts(stated.rows or [], parts)
         return Plan(
             instance,
-            _schedule(drafts, instance),
+            to_schedule(drafts, instance),
             stated.objective_name,
             tuple(value * factor for value, factor in zip(stated.values, factors, strict=False)),
             None if stated.lower_bound is None else stated.lower_bound * factors[0],
@@ -238,7 +238,7 @@ def _drafts(rows: list[Row], parts: int) -> tuple[Draft, ...]:
     )
 
 
-def _schedule(rows: Iterable[Draft], instance: Instance) -> Schedule:
+def to_schedule(rows: Iterable[Draft], instance: Instance) -> Schedule:
     """A row without a start follows the row above. One without an end lasts until its work is done."""
     jobs, calendars, entries = {job.id: job for job in instance.jobs}, Calendars(instance), []
     latest: dict[str, int] = {}

@@ -6,7 +6,7 @@ timing, so that a fault in those cannot hide itself.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from changeover.problem.checker import floor_rules, history, plant_rules, rules, values
 from changeover.problem.checker.audit import Audit, Blocking, Hold, Violation
@@ -18,7 +18,7 @@ from changeover.problem.result import Result
 from changeover.problem.rules import ACTUALS, FLOOR_RULES, rules_of
 from changeover.problem.schedule import Schedule
 
-__all__ = ["Verdict", "Violation", "check", "occupation"]
+__all__ = ["Hold", "Verdict", "Violation", "check", "footprint", "occupation"]
 
 _RULES = (
     plant_rules.processing,
@@ -80,7 +80,7 @@ def check(
     if isinstance(schedule, Result):
         if schedule.schedule is None:
             return Verdict((Violation("schedule", (), "the result holds no schedule"),), None)
-        instance, schedule = aligned(instance, schedule)
+        instance, schedule = aligned(instance, schedule.for_instance())
         assert schedule.schedule is not None
         if claimed is None and schedule.objective is not None:
             claimed = [schedule.objective, *(schedule.levels or [])[1:]]
@@ -104,3 +104,26 @@ def occupation(
     for _ in plant_rules.setups_and_resources(audit):
         pass
     return [hold for hold in audit.holds if hold.needs and hold.start < hold.end], audit.blocked
+
+
+class Footprint(NamedTuple):
+    """What some of the jobs come to on their own."""
+
+    schedule: Schedule  # with the setup times that it left out
+    levels: tuple[int, ...]  # without the makespan, which does not add up
+    makespan: int
+    holds: list[Hold]
+    setups: dict[str, tuple[int, int]]  # by job, the length and the cost of its setup
+    tools: dict[str, list[str]]  # by job, its mounted ones
+    run: dict[str, int]  # by machine, the work since its last cleaning
+
+
+def footprint(instance: Instance, schedule: Schedule, replanning: Replanning | None) -> Footprint:
+    """For a replan, which plans the other jobs around these. Broken rules play no part."""
+    audit = Audit(instance, schedule, replanning)
+    for _ in (*plant_rules.setups_and_resources(audit), *floor_rules.cleanings(audit)):
+        pass
+    levels, makespan = values.levels(audit, without="makespan"), values.value(audit, "makespan")
+    setups = {second.job: (length or 0, cost) for _, second, length, cost in audit.transitions}
+    tools = {job: audit.tools_of(job) for job in audit.placed}
+    return Footprint(audit.completed(), levels, makespan, audit.holds, setups, tools, audit.run)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from itertools import pairwise
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from changeover.problem.checker.working_time import WorkingTime
 from changeover.problem.clock import elapsed_calendars
 from changeover.problem.instance import Instance
-from changeover.problem.replanning import Replanning
+from changeover.problem.origin import Reported
+from changeover.problem.replanning import FloorState, Replanning
 from changeover.problem.result import Violation as Violation
 from changeover.problem.schedule import Schedule, ScheduledJob
 
@@ -52,10 +54,11 @@ class Audit:
             if entry.job in self.jobs and entry.machine in self.lanes and entry.job not in self.placed:
                 self.placed[entry.job] = entry
                 self.lanes[entry.machine].append(entry)
-        self.history = {job.id for job in instance.jobs if (job.actual_start, job.actual_end) != (None, None)}
-        if replanning is not None:
-            frozen = (self.placed[job] for job in replanning.frozen if job in self.placed)
-            self.history |= {entry.job for entry in frozen if entry.start < replanning.now}
+        self.history = self._history()
+        self.state = (replanning and replanning.state) or FloorState()
+        # In a replan, each machine's first job that has not begun. It meets the state that history has left.
+        firsts = (next((e for e in lane if e.job not in self.history), None) for lane in self.lanes.values())
+        self.coming = {entry.job for entry in firsts if entry is not None and replanning is not None}
         self.resources = {resource.id: resource for resource in instance.resources}
         self.crews = {name: [r for r in instance.resources if name in r.sets_up] for name in self.lanes}
         self.needs = {
@@ -66,6 +69,9 @@ class Audit:
         self.setup_times: dict[str, tuple[int, int]] = {}  # by job, as stated or found
         self.setup_uses: dict[str, dict[str, str]] = {}  # by job, where they were found
         self.holds: list[Hold] = []
+        self.run = dict(
+            self.state.run
+        )  # by machine, the work since its last cleaning, as far as it is checked
         self._calendars_of: dict[str | None, set[int]] = {}
         self._calendars = elapsed_calendars(instance)
         for position, calendar in enumerate(instance.calendars):
@@ -121,30 +127,68 @@ class Audit:
             entries.append(entry)
         return Schedule.model_construct(entries)
 
+    def blocking_before(self, transition: Transition) -> tuple[str, Blocking] | None:
+        """The job that keeps the machine from this one, and until when."""
+        first, second, *_ = transition
+        found = [] if first is None or first.job not in self.blocked else [first.job]
+        for name, done in self.state.done.items() if second.job in self.coming else ():
+            if name in self.blocked and done.machine == second.machine:
+                found += [name] * (first is None or first.start < done.end)
+        return max(((name, self.blocked[name]) for name in found), key=itemgetter(1), default=None)
+
+    def _history(self) -> set[str]:
+        timed = {
+            name for name, job in self.jobs.items() if (job.actual_start, job.actual_end) != (None, None)
+        }
+        if self.replanning is None:
+            return timed
+        reported, history = self.instance.origin.reported, set()
+        frozen = self.placed.keys() & self.replanning.frozen
+        for name in timed | frozen:
+            report = reported.get(name, Reported())
+            if name in timed:
+                # What is left of an interrupted job is planned like any other.
+                has_begun = name in frozen and self.placed[name].start <= self.now
+                has_begun |= not report.is_rest or self.jobs[name].actual_end is not None
+            elif report.begun is None:
+                has_begun = self.placed[name].start < self.now
+            else:
+                has_begun = report.begun and self.placed[name].start <= self.now
+            history.update([name] * has_begun)
+        return history
+
     def _blocked(self) -> dict[str, Blocking]:
         blocked: dict[str, Blocking] = {}
-        for arc in self.instance.precedences:
-            if arc.blocks and arc.before in self.placed and (after := self.placed.get(arc.after)):
+        for arc in (*self.instance.precedences, *self.instance.origin.links):
+            if arc.blocks is None or (after := self.placed.get(arc.after)) is None:
+                continue
+            # A step that began ahead of its predecessor empties nothing.
+            is_ahead = arc.after in self.history and arc.before not in self.history
+            if (arc.before in self.placed and not is_ahead) or arc.before in self.state.done:
                 blocking = Blocking(
                     after.start if arc.blocks == "start" else after.end, after.job, arc.blocks
                 )
                 blocked[arc.before] = max(blocked.get(arc.before, blocking), blocking)
         return blocked
 
+    def _left_behind(self, entry: ScheduledJob) -> str:
+        """The family of the order before this job, if that order is no longer listed."""
+        if self.replanning is None or (entry.job not in self.coming and entry.job not in self.history):
+            return ""
+        set_up_for = self.replanning.set_up_for.get(entry.machine) if entry.job in self.coming else None
+        return set_up_for or self.replanning.follows.get(entry.job, "")
+
     def _transitions(self) -> list[Transition]:
         instance, transitions = self.instance, []
         families = {name: position for position, name in enumerate(instance.families or [])}
         index = {job.id: families[job.family or ""] if families else n for n, job in enumerate(instance.jobs)}
-        left_behind = {} if self.replanning is None else self.replanning.follows
         for machine, lane in self.lanes.items():
             times = _on(machine, instance.setups), _on(machine, instance.initial_setups)
             costs = _on(machine, instance.setup_costs), _on(machine, instance.initial_setup_costs)
             cleaning = instance.cleaning_of(machine)
             for first, second in pairwise([None, *lane]):
                 assert second is not None
-                row = families.get(
-                    left_behind.get(second.job, ""), None if first is None else index[first.job]
-                )
+                row = families.get(self._left_behind(second), None if first is None else index[first.job])
                 column = index[second.job]
                 setup = _entry(times, row, column)
                 if second.cleaning and cleaning is not None and setup is not None:

@@ -12,17 +12,18 @@ def choices(audit: Audit) -> Iterator[Violation]:
 
 
 def blocking(audit: Audit) -> Iterator[Violation]:
-    for first, second, *_ in audit.transitions if audit.blocked else ():
-        if first is None or (blocked := audit.blocked.get(first.job)) is None:
+    for transition in audit.transitions if audit.blocked else ():
+        if (found := audit.blocking_before(transition)) is None:
             continue
+        (first, blocked), second = found, transition.second
         begin = min(second.start, audit.setup_times.get(second.job, (second.start,))[0])
         if begin < blocked.until:
             what = "job" if begin == second.start else "the setup for"
             message = (
-                f"{what} '{second.job}' starts at {audit.at(begin)}, but '{first.job}' blocks "
-                f"{first.machine} until '{blocked.after}' {blocked.moment}s at {audit.at(blocked.until)}"
+                f"{what} '{second.job}' starts at {audit.at(begin)}, but '{first}' blocks "
+                f"{second.machine} until '{blocked.after}' {blocked.moment}s at {audit.at(blocked.until)}"
             )
-            yield Violation("blocks", (first.job, blocked.after, second.job), message)
+            yield Violation("blocks", (first, blocked.after, second.job), message)
 
 
 def cleanings(audit: Audit) -> Iterator[Violation]:
@@ -36,11 +37,17 @@ def cleanings(audit: Audit) -> Iterator[Violation]:
                 )
                 yield Violation("cleanings", (entry.job,), message)
             continue
+        is_carried = entry.machine in audit.state.run
+        if is_carried and entry.job in audit.history:
+            continue
         if (setup or 0) >= rule.length:
             worked, is_reported = 0, False
+        elif is_carried and entry.job in audit.coming:
+            worked, is_reported = audit.state.run[entry.machine], False
         elif first is None:
             worked, is_reported = rule.since, False
         worked += audit.jobs[entry.job].duration_on(entry.machine) or 0
+        audit.run[entry.machine] = worked
         if worked > rule.every and not is_reported and entry.job not in audit.history:
             is_reported = True
             message = (

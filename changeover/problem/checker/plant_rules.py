@@ -71,8 +71,8 @@ def setups_and_resources(audit: Audit) -> Iterator[Violation]:
             yield from unnamed_members(audit, job, what, crew, second.setup_uses)
             yield from _stated_setup(audit, transition, hours, arrivals.get(job, 0))
         elif length and second.start >= since + length:
-            blocking = None if first is None else audit.blocked.get(first.job)
-            earliest = max(since, arrivals.get(job, 0), 0 if blocking is None else blocking.until)
+            blocking = audit.blocking_before(transition) if audit.blocked else None
+            earliest = max(since, arrivals.get(job, 0), 0 if blocking is None else blocking[1].until)
             window = Hold(earliest, second.start, job, what, fetched, is_setup=True)
             untimed.append(UntimedSetup(window, length, _staffings(audit, transition, tools)))
         if needs := audit.needs[job]:
@@ -97,6 +97,8 @@ def setups_and_resources(audit: Audit) -> Iterator[Violation]:
 
 def _is_in_place(audit: Audit, transition: Transition, tool: str) -> bool:
     first, second, *_ = transition
+    if audit.replanning is not None and audit.replanning.state is not None and second.job in audit.coming:
+        return tool in audit.state.tools.get(second.machine, ())
     if audit.replanning is not None and second.job in audit.replanning.follows:
         return False
     if first is None:
@@ -137,8 +139,8 @@ def _arrivals(audit: Audit) -> dict[str, int]:
     if audit.instance.anticipatory_setups:
         return {}
     arrivals = {name: job.release for name, job in audit.jobs.items()}
-    for arc in audit.instance.precedences:
-        if before := audit.placed.get(arc.before):
+    for arc in (*audit.instance.precedences, *audit.instance.origin.links):
+        if before := audit.placed.get(arc.before) or audit.state.done.get(arc.before):
             ready = {"end_start": before.end + arc.lag, "start_start": before.start + arc.lag}
             arrivals[arc.after] = max(arrivals[arc.after], before.start, ready.get(arc.kind, 0))
     return arrivals

@@ -58,15 +58,20 @@ def machine_sequences(audit: Audit) -> Iterator[Violation]:
 
 
 def precedences(audit: Audit) -> Iterator[Violation]:
-    for arc in audit.instance.precedences:
-        before, after = audit.placed.get(arc.before), audit.placed.get(arc.after)
-        if before is None or after is None:
+    for arc in (*audit.instance.precedences, *audit.instance.origin.links):
+        before = audit.placed.get(arc.before) or audit.state.done.get(arc.before)
+        if before is None or (after := audit.placed.get(arc.after)) is None:
             continue
         since, until = arc.kind.split("_")
         first, second = getattr(before, since), getattr(after, until)
         if second - first < arc.lag:
             rule, limit = "precedence", f" and the lag is {audit.show(arc.lag)}" if arc.lag else ""
-        elif arc.max_lag is not None and second - first > arc.max_lag:
+        # A wait that was too long already before a replan cannot be helped.
+        elif (
+            arc.max_lag is not None
+            and second > first + arc.max_lag
+            and not _is_over(audit, first + arc.max_lag)
+        ):
             rule, limit = "max_lag", f" and the longest wait is {audit.show(arc.max_lag)}"
         elif after.start < before.start:
             rule, limit = "precedence", ""
@@ -75,9 +80,13 @@ def precedences(audit: Audit) -> Iterator[Violation]:
             continue
         message = (
             f"job '{after.job}' {until}s at {audit.at(second)}, "
-            f"but its predecessor '{before.job}' {since}s at {audit.at(first)}{limit}"
+            f"but its predecessor '{arc.before}' {since}s at {audit.at(first)}{limit}"
         )
-        yield Violation(rule, (before.job, after.job), message)
+        yield Violation(rule, (arc.before, after.job), message)
+
+
+def _is_over(audit: Audit, time: int) -> bool:
+    return audit.replanning is not None and time < audit.now
 
 
 def start_order(audit: Audit) -> Iterator[Violation]:

@@ -9,14 +9,13 @@ from changeover.problem.objectives import text_of
 _UNTIMED = {"setup_cost", "late_jobs"}
 
 
-def levels(audit: Audit) -> tuple[int, ...]:
+def levels(audit: Audit, without: str = "") -> tuple[int, ...]:
     ticks, totals = audit.instance.time_scale.ticks, []
     for level in audit.instance.levels:
         # Beside a time, which is in ticks, money and jobs are counted in as many parts.
         parts = 1 if level.keys() <= _UNTIMED else ticks
-        totals.append(
-            sum(w * _value(audit, name) * (parts if name in _UNTIMED else 1) for name, w in level.items())
-        )
+        terms = ((name, weight) for name, weight in level.items() if name != without)
+        totals.append(sum(w * value(audit, name) * (parts if name in _UNTIMED else 1) for name, w in terms))
     if audit.replanning is not None:
         totals[0] += audit.replanning.stability * sum(changed_weights(audit))
     return tuple(totals)
@@ -47,11 +46,11 @@ def stated_changes(audit: Audit) -> Iterator[Violation]:
         yield Violation("changed", (), message)
 
 
-def _value(audit: Audit, name: str) -> int:
+def value(audit: Audit, name: str) -> int:
     ends = [(audit.jobs[job], entry.end) for job, entry in audit.placed.items()]
     match name:
         case "makespan":
-            return max(end + job.tail for job, end in ends)
+            return max((end + job.tail for job, end in ends), default=0)
         case "weighted_tardiness":
             return sum(job.weight * max(0, end - job.due) for job, end in ends if job.due is not None)
         case "weighted_completion":
@@ -66,9 +65,9 @@ def _value(audit: Audit, name: str) -> int:
 
 
 def claims(audit: Audit, values: Sequence[int], claimed: Sequence[int]) -> Iterator[Violation]:
-    for level, value, claim in zip(audit.instance.levels, values, claimed, strict=False):
-        if claim != value:
+    for level, truth, claim in zip(audit.instance.levels, values, claimed, strict=False):
+        if claim != truth:
             show = str if level.keys() <= _UNTIMED else audit.show
             yield Violation(
-                "objective", (), f"the stated value is {show(claim)}, but {text_of(level)} is {show(value)}"
+                "objective", (), f"the stated value is {show(claim)}, but {text_of(level)} is {show(truth)}"
             )

@@ -2,17 +2,18 @@
 
 import math
 from datetime import datetime, timedelta
-from fractions import Fraction
 from typing import NamedTuple
 
 from changeover.formats.plans.reader import Plan
 from changeover.problem.checker import check
+from changeover.problem.conversion import aligned, counted_from
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
 from changeover.problem.limits import MAX_TIME
-from changeover.problem.result import Replanning, Result, rescale
+from changeover.problem.replanning import Replanning
+from changeover.problem.result import Result
 from changeover.problem.schedule import Schedule, ScheduledJob
-from changeover.problem.timescale import SECONDS_PER_UNIT, TimeScale
+from changeover.problem.timescale import TimeScale, elapsed
 
 
 class Earlier(NamedTuple):
@@ -35,13 +36,22 @@ class Earlier(NamedTuple):
         return by_job
 
 
-def to_earlier(plan: Result | Schedule | Plan, instance: Instance) -> Earlier:
+def to_earlier(
+    plan: Result | Schedule | Plan, instance: Instance, now: int | datetime, freeze: int | timedelta
+) -> tuple[Instance, Earlier, int, int]:
+    """Today's instance, the plan, now and the end of the freeze, all on one time scale.
+
+    That is the instance's own, unless the plan needs an earlier time 0 or finer ticks.
+    """
+    own = instance.time_scale
     if isinstance(plan, Plan):
         earlier = Earlier(plan.schedule or Schedule([]), plan.objective_name, plan.replanning)
     elif not isinstance(plan, Result):
         earlier = Earlier(Schedule.model_validate(plan), None, None)
     else:
-        plan = _on_clock(plan, instance.time_scale)
+        if own.ticks_at(plan.time_scale.start) < 0:
+            instance = counted_from(instance, plan.time_scale.start)
+        instance, plan = aligned(instance, plan)
         schedule = plan.schedule if plan.nearest_miss is None else plan.nearest_miss.schedule
         earlier = Earlier(schedule or Schedule([]), plan.objective_name, plan.replanning)
     if not earlier.schedule.root:
@@ -51,56 +61,35 @@ def to_earlier(plan: Result | Schedule | Plan, instance: Instance) -> Earlier:
             f"the earlier plan starts job '{early.job}' before time 0 of today's data; "
             "time 0 must stay where it was, so give that data the start of the earlier plan"
         )
-    return earlier
-
-
-def _on_clock(result: Result, scale: TimeScale) -> Result:
-    """A result's points in time, in the ticks of another scale."""
-    own = result.time_scale
-    if own == scale:
-        return result
-    seconds, own_seconds = (
-        SECONDS_PER_UNIT[(a.unit or b.unit) or "seconds"] for a, b in ((scale, own), (own, scale))
+    scale = instance.time_scale
+    parts, shift = scale.ticks // own.ticks, int(scale.ticks_at(own.start))
+    moment = (
+        _to_ticks(now, scale, "now")
+        if isinstance(now, datetime)
+        else shift + parts * _to_ticks(now, own, "now")
     )
-    shift = (
-        Fraction((own.start - scale.start) // timedelta(microseconds=1), 10**6)
-        if own.start and scale.start
-        else 0
-    )
-
-    def convert(ticks: int) -> int:
-        exact = (Fraction(ticks * own_seconds, own.ticks) + shift) * scale.ticks / seconds
-        if exact.denominator > 1:
-            raise InputError(
-                "the earlier plan has times between the ticks of today's instance; give it finer ticks"
-            )
-        return int(exact)
-
-    values = dict.fromkeys(("objective", "lower_bound", "levels", "makespan", "progress", "changes"), True)
-    data = result.model_dump(exclude={**values, "replanning": {"stability"}})
-    return Result.model_validate(rescale(data, convert))
+    length = _to_ticks(freeze, scale, "the freeze") * (1 if isinstance(freeze, timedelta) else parts)
+    return instance, earlier, moment, moment + length
 
 
-def to_ticks(given: int | datetime | timedelta, scale: TimeScale, what: str) -> int:
+def _to_ticks(given: int | datetime | timedelta, scale: TimeScale, what: str) -> int:
     """A moment or a length in ticks, rounded up: whatever starts before the one starts before the other."""
     if isinstance(given, datetime):
         if scale.start is None:
             raise InputError(
                 f"{what} is a clock time, but the instance has no start; give a number, or --start"
             )
-        if (given.tzinfo is None) != (scale.start.tzinfo is None):
-            raise InputError(f"{what} and the instance's start must both have a time zone, or neither")
-        if given < scale.start:
+        if given.tzinfo is not None and scale.start.tzinfo is None:
+            raise InputError(f"{what} has a time zone, so the instance's start needs one too")
+        if (length := elapsed(scale.start, given)) < timedelta():
             raise InputError(
                 f"{what} is {given:%Y-%m-%d %H:%M}, before the plan's start at {scale.moment(0)}"
             )
-        given = given - scale.start
+        given = length
     if isinstance(given, timedelta):
         if scale.unit is None:
             raise InputError(f"{what} has a unit, but the instance has none; give a number, or --unit")
-        given = math.ceil(
-            Fraction(given // timedelta(microseconds=1), 10**6) * scale.ticks / SECONDS_PER_UNIT[scale.unit]
-        )
+        given = math.ceil(scale.ticks_in(given))
     if isinstance(given, bool | str) or not 0 <= given <= MAX_TIME:
         raise InputError(f"{what} must be 0 to {MAX_TIME:,} ticks, not {given!r}")
     return math.ceil(given)

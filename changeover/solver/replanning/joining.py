@@ -4,72 +4,91 @@ from typing import Any
 
 from changeover.problem.checker import check
 from changeover.problem.errors import listing
+from changeover.problem.replanning import Replanning
 from changeover.problem.result import Conflict, NearestMiss, Progress, Result
 from changeover.problem.schedule import Schedule
-from changeover.runtime import execution
-from changeover.runtime.run import Run
 from changeover.solver.replanning.changes import changes
+from changeover.solver.replanning.freeze import about_to_start
 from changeover.solver.replanning.remainder import Remainder
 
 
-def without_search(remainder: Remainder, run: Run, method: str) -> Result:
-    """The result for the jobs that are left, where there are none or the frozen work cannot stay."""
-    blank = execution.to_result(run, method, False, {})
-    if remainder.conflict:
-        return blank.model_copy(
-            update={"status": "infeasible", "lower_bound": None, "conflict": remainder.conflict}
-        )
-    makespan = remainder.frozen_values()[1]
-    levels = [level.get("makespan", 0) * makespan for level in run.instance.levels]
-    values = {"objective": levels[0], "lower_bound": levels[0], "levels": levels, "makespan": makespan}
-    return blank.model_copy(update={"status": "optimal", "schedule": Schedule([]), **values})
+def with_nothing_left(remainder: Remainder, blank: Result) -> Result:
+    makespan = remainder.footprint.makespan
+    levels = [level.get("makespan", 0) * makespan for level in remainder.whole.levels]
+    values = {"objective": levels[0], "lower_bound": levels[0], "levels": levels, "lower_bounds": levels}
+    return blank.model_copy(
+        update={"status": "optimal", "schedule": Schedule([]), "makespan": makespan, **values}
+    )
 
 
-def joined(remainder: Remainder, part: Result, offsets: list[int]) -> Result:
+def whole_schedule(remainder: Remainder, planned: Schedule) -> Schedule:
+    lanes = {name: position for position, name in enumerate(remainder.history.lanes)}
+    return Schedule.model_construct(sorted([*remainder.rows, *planned], key=lambda row: lanes[row.machine]))
+
+
+def joined(remainder: Remainder, part: Result) -> Result:
     """The result for the jobs that were left, as one for the whole instance."""
-    instance, rows = remainder.whole, remainder.frozen.rows
-    miss = part.nearest_miss
-    # A deadline that stands for a frozen successor is not the user's to miss.
-    if miss is not None and any(overrun.job in remainder.awaited for overrun in miss.overruns):
+    instance, history, miss = remainder.whole, remainder.history, part.nearest_miss
+    # A deadline that stands for another rule is not the user's to miss.
+    if miss is not None and any(overrun.job in remainder.bounded for overrun in miss.overruns):
         miss = None
     planned = part.schedule if miss is None else miss.schedule
     update: dict[str, Any] = {
-        "format_version": 2,
-        "lower_bound": None if part.lower_bound is None else part.lower_bound + offsets[0],
-        "progress": [shifted(point, offsets[0]) for point in part.progress],
-        "conflict": [_as_stated(conflict, remainder) for conflict in part.conflict],
+        **_values(part, remainder),
+        "format_version": max(2, instance.format_version),
+        "progress": [shifted(point, remainder) for point in part.progress],
+        "conflict": [as_stated(conflict, remainder) for conflict in part.conflict],
         "nearest_miss": None,
         "replanning": remainder.replanning({}),
     }
     if planned is None:
         return part.model_copy(update=update)
-    places = [(row, rows[row.job]) for row in planned if row.job in rows]
-    changed = sum((new.machine, new.start) != (old.machine, old.start) for new, old in places)
-    replanning = remainder.replanning(planned.sequences, changed)
-    lanes = {name: position for position, name in enumerate(instance.machine_names)}
-    schedule = Schedule(sorted([*remainder.rows, *planned], key=lambda row: lanes[row.machine]))
-    levels = part.levels and [value + offset for value, offset in zip(part.levels, offsets, strict=True)]
-    violations = check(instance, schedule, claimed=levels, replanning=replanning).violations
+    schedule, replanning = whole_schedule(remainder, planned), _record(remainder, planned)
+    violations = check(instance, schedule, claimed=update["levels"], replanning=replanning).violations
     if faults := [str(fault) for fault in violations if miss is None or fault.rule != "deadline"]:
         raise RuntimeError(f"a fault in replan, not in the input: {listing(faults)}")
-    update |= {"replanning": replanning, "changes": changes(instance, rows, schedule)}
+    done = {work.name for work in history.works if work.job is None or work.job.actual_end is not None}
+    done |= instance.origin.finished.keys()
+    done -= {name for name, order in instance.origin.finished.items() if order.cancelled}
+    update |= {"replanning": replanning, "changes": changes(instance, history.rows, schedule, done)}
     if miss is not None:
-        return part.model_copy(
-            update=update | {"nearest_miss": NearestMiss(overruns=miss.overruns, schedule=schedule)}
-        )
-    return part.model_copy(
-        update=update | {"schedule": schedule, "levels": levels, "objective": levels and levels[0]}
+        update["nearest_miss"] = NearestMiss(overruns=miss.overruns, schedule=schedule)
+    return part.model_copy(update=update | {"schedule": schedule if miss is None else None})
+
+
+def shifted(point: Progress, remainder: Remainder) -> Progress:
+    return point.model_copy(update=_values(point, remainder))
+
+
+def as_stated(conflict: Conflict, remainder: Remainder) -> Conflict:
+    if conflict.rule != "deadline" or conflict.job not in remainder.bounded:
+        return conflict
+    rule, reason = remainder.bounded[conflict.job]
+    return Conflict(
+        rule=rule, job=conflict.job, message=f"{reason}, which sets a deadline: {conflict.message}"
     )
 
 
-def shifted(point: Progress, offset: int) -> Progress:
-    values = (None if value is None else value + offset for value in (point.objective, point.lower_bound))
-    return point.model_copy(update=dict(zip(("objective", "lower_bound"), values, strict=True)))
+def _values(part: Result | Progress, remainder: Remainder) -> dict[str, Any]:
+    """Values and bounds, with what the fixed jobs add to each level."""
+    offsets, values = remainder.footprint.levels, dict[str, Any]()
+    for first, each in (("objective", "levels"), ("lower_bound", "lower_bounds")):
+        value, levels = getattr(part, first), getattr(part, each)
+        values[first] = None if value is None else value + offsets[0]
+        values[each] = levels and [own + offset for own, offset in zip(levels, offsets, strict=True)]
+    return values
 
 
-def _as_stated(conflict: Conflict, remainder: Remainder) -> Conflict:
-    if conflict.rule != "deadline" or conflict.job not in remainder.awaited:
-        return conflict
-    successor = remainder.awaited[conflict.job]
-    message = f"its successor '{successor}' is frozen, which sets a deadline: {conflict.message}"
-    return Conflict(rule="precedences", job=conflict.job, message=message)
+def _record(remainder: Remainder, planned: Schedule) -> Replanning:
+    pairs = [(row, old) for row in planned if (old := remainder.history.rows.get(row.job))]
+    changed = [row for row, old in pairs if (row.machine, row.start) != (old.machine, old.start)]
+    places = [(row, remainder.places[row.job]) for row in changed if remainder.stability]
+    weight = sum(own.weight + own.move_weight * (row.machine != own.machine) for row, own in places)
+    asked = about_to_start(remainder.history, remainder.until)
+    return remainder.replanning(planned.sequences).model_copy(
+        update={
+            "changed": len(changed),
+            "changed_weight": weight if remainder.stability else None,
+            "released": [row.job for row in asked if row.job not in remainder.fixed],
+        }
+    )

@@ -1,113 +1,120 @@
-"""What is left to plan after the frozen work: an instance of the other jobs, and its `Past`."""
+"""What is left to plan after the fixed work: an instance of the other jobs, and its `Past`."""
 
-from collections import Counter
-from itertools import pairwise
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
-from changeover.core.arrays import NEVER
-from changeover.core.plant import NONE, Past
-from changeover.problem import objectives
-from changeover.problem.errors import InputError
-from changeover.problem.instance import Instance, Job
-from changeover.problem.replanning import Place, Replanning
-from changeover.problem.schedule import ScheduledJob
-from changeover.solver.replanning import setups
-from changeover.solver.replanning.frozen import Frozen, Work
+from changeover.core.floor import UNTIL_END, UNTIL_START
+from changeover.core.past import NONE, Past
+from changeover.problem.checker import footprint
+from changeover.problem.errors import explain
+from changeover.problem.instance import Instance, Job, Precedence
+from changeover.problem.replanning import Done, FloorState, Place, Replanning
+from changeover.problem.schedule import Schedule, ScheduledJob
+from changeover.problem.schema import on_machine
+from changeover.solver.replanning.floor_state import state_after
+from changeover.solver.replanning.held import held_from_now
+from changeover.solver.replanning.history import History
+from changeover.solver.replanning.stability import earlier_places
+
+_MOST_FAMILIES = 40
 
 
 class Remainder:
-    """`rows` is the frozen part of the new schedule. `conflict` says why it cannot stay, if it cannot."""
+    """`rows` is the fixed part of the new schedule: the history, and behind it the `frozen` rows.
 
-    def __init__(self, frozen: Frozen, stability: int) -> None:
-        self.frozen, self.whole, self.stability = frozen, frozen.instance, stability
-        self.jobs = [job for job in self.whole.jobs if job.id not in frozen.listed]
-        self._last = frozen.lasts()
-        self._pairs = frozen.pairs()
-        self.rows: list[ScheduledJob] = []
-        self.conflict = frozen.conflict
-        if not self.conflict:
-            self.rows, self.conflict = setups.frozen_rows(frozen, self.replanning({}))
-        # By job, the frozen successor that sets it a deadline.
-        self.awaited: dict[str, str] = {}
+    With `only`, just those of the other jobs are planned.
+    """
 
-    def replanning(self, sequences: dict[str, list[str]], changed: int = 0) -> Replanning:
+    def __init__(
+        self,
+        history: History,
+        frozen: Sequence[ScheduledJob] = (),
+        *,
+        until: int = 0,
+        stability: int = 0,
+        only: Collection[str] | None = None,
+    ) -> None:
+        self.history, self.whole, self.now = history, history.instance, history.now
+        self.frozen, self.until, self.stability = frozen, max(until, history.now), stability
+        self.state, rows = state_after(history), [*history.to_rows(), *frozen]
+        self.fixed = {row.job: row for row in rows}
+        self.jobs = [
+            job for job in self.whole.jobs if job.id not in self.fixed and (only is None or job.id in only)
+        ]
+        self._index = {job.id: position for position, job in enumerate(self.jobs)}
+        self._last_frozen = {row.machine: row for row in frozen}
+        self.places: dict[str, Place] = {}
+        self.footprint = footprint(self.whole, Schedule(rows), self.replanning({}))
+        self.rows = list(self.footprint.schedule)
+        self.places = earlier_places(history, self.jobs, stability)
+        # By job, the field and the reason behind a deadline that is not the user's.
+        self.bounded: dict[str, tuple[str, str]] = {}
+        self.overdue: list[Precedence] = []  # the longest waits that were over before now
+        self._release = {job.id: max(job.release, self.now) for job in self.jobs}
+        self._deadline = {job.id: job.deadline for job in self.jobs}
+        self._latest_start: dict[int, int] = {}
+        self._earliest_end: dict[int, int] = {}
+        self._follow_precedences()
+
+    def replanning(self, sequences: dict[str, list[str]]) -> Replanning:
         """The record of this replan, once the other jobs have these sequences."""
-        frozen, set_up_for = self.frozen, {}
-        follows = {job.id: family for last, _, job in self._pairs if (family := _left_behind(last))}
-        for machine, last in self._last.items():
-            if (family := _left_behind(last)) and sequences.get(machine):
-                follows[sequences[machine][0]] = family
-            elif family:
-                set_up_for[machine] = family
+        history, follows, set_up_for = self.history, {}, {}
+        firsts = {row.machine: row.job for row in reversed(self.frozen)}
+        for machine, lane in history.lanes.items():
+            coming = firsts.get(machine) or next(iter(sequences.get(machine, ())), "")
+            for work, name in zip(
+                lane, [*(work.job and work.name for work in lane[1:]), coming], strict=False
+            ):
+                if work.job is None and work.family and name:
+                    follows[name] = work.family
+            if lane and lane[-1].job is None and lane[-1].family:
+                set_up_for[machine] = lane[-1].family
+        before = history.earlier.replanning
+        known = (before and before.families) or sorted({row.family or "" for row in history.rows.values()})
+        families = dict.fromkeys([*known, *sorted({job.family or "" for job in self.whole.jobs})])
         return Replanning(
-            now=frozen.now,
-            frozen_until=frozen.until,
-            frozen=list(frozen.listed),
+            now=self.now,
+            frozen_until=self.until,
+            frozen=list(self.fixed),
             stability=self.stability,
-            changed=changed,
-            earlier={
-                job.id: Place(machine=row.machine, start=row.start)
-                for job in self.jobs
-                if self.stability and (row := frozen.rows.get(job.id))
-            },
+            earlier=self.places,
             follows=follows,
             set_up_for=set_up_for,
+            families=list(filter(None, families))[:_MOST_FAMILIES],
+            state=self.state,
         )
-
-    def frozen_values(self) -> tuple[list[int], int]:
-        """What the frozen jobs add to each level, and the makespan that they alone have."""
-        whole, frozen, pairs = self.whole, self.frozen, self._pairs
-        if not pairs:
-            return [0] * len(whole.levels), 0
-        costs = [
-            frozen.transition(whole.setup_costs, whole.initial_setup_costs, w.machine, last)
-            for last, w, _ in pairs
-        ]
-        outcome = objectives.Outcome(
-            end=[work.end for _, work, _ in pairs],
-            tail=[job.tail for _, _, job in pairs],
-            due=[NEVER if job.due is None else job.due for _, _, job in pairs],
-            weight=[job.weight for _, _, job in pairs],
-            setup=[frozen.setup(last, work) for last, work, _ in pairs],
-            cost=[
-                (row[frozen.row(work)] or 0) if row else 0
-                for row, (_, work, _) in zip(costs, pairs, strict=True)
-            ],
-        )
-        values = {name: term.value(outcome) for name, term in objectives.TERMS.items()}
-        makespan = values.pop("makespan")
-        levels = (objectives.in_ticks(level, whole.time_scale.ticks) for level in whole.levels)
-        return [sum(w * values.get(name, 0) for name, w in level.items()) for level in levels], makespan
 
     def instance(self) -> Instance:
-        whole, listed = self.whole, self.frozen.listed
-        kept = (
-            None
-            if whole.families is not None
-            else [n for n, j in enumerate(whole.jobs) if j.id not in listed]
-        )
+        whole, history, index = self.whole, self.history, self._index
+        kept = None if whole.families is not None else [n for n, j in enumerate(whole.jobs) if j.id in index]
+        by_id = {job.id: job for job in whole.jobs}
+        lasts = {
+            name: history.row(lane[-1].job, lane[-1].family) for name, lane in history.lanes.items() if lane
+        }
+        lasts |= {name: history.row(by_id[row.job], row.family) for name, row in self._last_frozen.items()}
         tables = {}
         for matrices, vectors in (("setups", "initial_setups"), ("setup_costs", "initial_setup_costs")):
             given = getattr(whole, matrices), getattr(whole, vectors)
-            rows = {name: self.frozen.transition(*given, name, last) for name, last in self._last.items()}
-            tables[vectors] = {
-                name: _only(row, kept) for name, row in rows.items() if row is not None
-            } or None
+            rows = {name: _row_after(*given, name, lasts.get(name)) for name in history.lanes}
+            tables[vectors] = {name: _only(row, kept) for name, row in rows.items() if row} or None
             tables[matrices] = given[0] if kept is None else _submatrices(given[0], kept)
-        return whole.replace(
-            jobs=self._jobs_from_now(),
-            precedences=[
-                arc for arc in whole.precedences if arc.before not in listed and arc.after not in listed
-            ],
-            start_order=whole.start_order and [job for job in whole.start_order if job not in listed],
-            **tables,
-        )
+        try:
+            return whole.replace(
+                jobs=list(map(self._from_now, self.jobs)),
+                precedences=[arc for arc in whole.precedences if arc.before in index and arc.after in index],
+                start_order=whole.start_order and [job for job in whole.start_order if job in index],
+                **tables,
+            )
+        except ValidationError as error:
+            raise explain(error) from None
 
     def past(self) -> Past:
-        frozen, machines = self.frozen, {name: position for position, name in enumerate(self._last)}
-        planned = [frozen.rows.get(job.id) for job in self.jobs]
+        history, state = self.history, self.state or FloorState()
+        machines = {name: position for position, name in enumerate(history.lanes)}
+        planned = [history.rows.get(job.id) for job in self.jobs]
         # A job whose machine is gone has changed whatever it does, which a start of -1 says.
         places = [
             (NONE, NONE)
@@ -117,93 +124,146 @@ class Remainder:
             else (0, NONE)
             for row in planned
         ]
-        free = [max([frozen.now, *(work.end for work in lane)]) for lane in frozen.lanes.values()]
         machine, start = np.array(places, np.int64).T.copy()
+        ends = {name: max([0, *(work.end for work in lane)]) for name, lane in history.lanes.items()}
+        ends |= {name: row.end for name, row in self._last_frozen.items()}
+        free, blocked = dict(ends), []
+        for name, arc in self.blocking():
+            if (after := self.fixed.get(arc.after)) is not None:
+                free[name] = max(free[name], after.start if arc.blocks == "start" else after.end)
+            elif arc.after in self._index:
+                until = UNTIL_START if arc.blocks == "start" else UNTIL_END
+                blocked.append((machines[name], self._index[arc.after], until))
+        resources = {resource.id: position for position, resource in enumerate(self.whole.resources)}
+        tools = state.tools | {name: self.footprint.tools[row.job] for name, row in self._last_frozen.items()}
+        weights = [self.places.get(job.id, Place(machine="", start=0)) for job in self.jobs]
         return Past(
-            np.array(free, np.int64),
-            setups.under_way(frozen, self.jobs),
-            self._held(),
-            self.frozen_values()[1],
-            machine,
-            start,
-            self.stability,
+            free=np.array([max(self.now, time) for time in free.values()], np.int64),
+            under_way={
+                machines[name]: setup
+                for name, setup in self._under_way(free)
+                if all(own[0] != machines[name] for own in blocked)
+            },
+            held=held_from_now(self.whole, self.footprint.holds, self.now),
+            makespan=self.footprint.makespan,
+            machine=machine,
+            start=start,
+            stability=self.stability,
+            change_weight=np.array([place.weight for place in weights], np.int64),
+            move_weight=np.array([place.move_weight for place in weights], np.int64),
+            mounted=[
+                (machines[name], resources[tool], max(self.now, ends[name]))
+                for name, own in tools.items()
+                for tool in own
+            ],
+            blocked=blocked,
+            since_cleaning={machines[name]: run for name, run in self.footprint.run.items()},
+            latest_start=self._latest_start,
+            earliest_end=self._earliest_end,
         )
 
-    def _held(self) -> list[tuple[int, int, int, int]]:
-        """History may hold more than there is; then it holds all."""
-        now, held = self.frozen.now, []
-        changes = {resource.id: Counter[int]() for resource in self.whole.resources}
-        for row in self.rows:
-            job = self.frozen.listed[row.job].job
-            holds = [
-                (name, row.start, row.end, amount) for name, amount in (job.needs if job else {}).items()
-            ]
-            holds += [
-                (r.id, row.setup_start or 0, row.setup_end or 0, 1)
-                for r in self.whole.resources
-                if row.machine in r.sets_up
-            ]
-            for name, start, end, amount in holds:
-                if end > max(start, now):
-                    changes[name].update({max(start, now): amount, end: -amount})
-        for number, resource in enumerate(self.whole.resources):
-            amount = 0
-            for start, end in pairwise(sorted(changes[resource.id])):
-                amount += changes[resource.id][start]
-                held += [(number, start, end, min(amount, resource.capacity))] * (amount > 0)
-        return held
+    def blocking(self) -> Iterator[tuple[str, Precedence]]:
+        """Each machine with the precedences by which its last fixed work keeps it."""
+        lasts = {row.machine: row.job for row in self.rows}
+        for arc in self.whole.precedences:
+            if arc.blocks and (row := self.fixed.get(arc.before)) and lasts[row.machine] == arc.before:
+                yield row.machine, arc
+        for arc in self.whole.origin.links:
+            if arc.blocks and (done := self._done(arc.before)) and done.machine in self.history.lanes:
+                last = self.fixed.get(lasts.get(done.machine, ""))
+                if last is None or (last.job in self.history.listed and last.start < done.end):
+                    yield done.machine, arc
 
-    def _jobs_from_now(self) -> list[Job]:
-        frozen, whole = self.frozen, self.whole
-        release = {job.id: max(job.release, frozen.now) for job in self.jobs}
-        deadline = {job.id: job.deadline for job in self.jobs}
-        for arc in whole.precedences:
-            before, after = frozen.listed.get(arc.before), frozen.listed.get(arc.after)
-            if before and not after:
-                release[arc.after] = max(release[arc.after], before.end + arc.lag)
-            elif after and not before and not after.is_fact and after.start >= frozen.now:
-                if deadline[arc.before] is None or after.start - arc.lag < (deadline[arc.before] or 0):
-                    deadline[arc.before], self.awaited[arc.before] = max(0, after.start - arc.lag), arc.after
-                if after.start < arc.lag:
-                    release[arc.before] = max(release[arc.before], 1)  # so that no job meets that deadline
-        self._follow_start_order(release)
-        jobs = []
-        for job in self.jobs:
-            changes: dict[str, Any] = {
-                "release": release[job.id],
-                "deadline": deadline[job.id],
-                "actual_machine": None,
-            }
-            if (
-                job.actual_machine is not None
-                and (duration := job.duration_on(job.actual_machine)) is not None
-            ):
-                changes["duration"] = {job.actual_machine: duration}
-            if frozen.has_missed_pin(job):
-                changes["fixed_start"] = None
-            jobs.append(job.model_copy(update=changes))
-        return jobs
+    def _done(self, name: str) -> Done | None:
+        return None if self.state is None else self.state.done.get(name)
 
-    def _follow_start_order(self, release: dict[str, int]) -> None:
-        frozen, floor, waiting = self.frozen, 0, None
-        for name in self.whole.start_order or []:
-            if (work := frozen.listed.get(name)) is None:
-                waiting = waiting or name
-                # A release would hold back the setup too, which a start order does not.
-                if floor > release[name] and not self.whole.anticipatory_setups:
-                    raise InputError("a freeze cannot honour a start_order together with setups that wait")
-                release[name] = max(release[name], floor)
-            elif waiting is not None and work.start >= frozen.now and not work.is_fact:
-                raise InputError(
-                    f"the start_order puts '{waiting}' ahead of the frozen job '{name}'; shorten the freeze"
+    def _follow_precedences(self) -> None:
+        """Those that join a fixed job to another become limits on the other's times."""
+        for arc in (*self.whole.precedences, *self.whole.origin.links):
+            before, after = self.fixed.get(arc.before) or self._done(arc.before), self.fixed.get(arc.after)
+            if before is not None and arc.after in self._index:
+                self._follow(before, arc)
+            elif after is not None and arc.before in self._index and arc.after not in self.history.listed:
+                waits = not self.whole.anticipatory_setups and (after.setup_start or 0) >= self.now
+                latest = ((after.setup_start or 0) if waits else after.start) - arc.lag
+                self._end_by(
+                    arc.before, max(0, latest), "precedences", f"its successor '{arc.after}' is frozen"
                 )
-            else:
-                floor = max(floor, work.start)
+                # No job meets a deadline of 0 with this release.
+                self._release[arc.before] = max(self._release[arc.before], int(latest < 0))
+        floor = 0
+        for name in self.whole.start_order or []:
+            if name in self._index:
+                self._release[name] = max(self._release[name], floor)
+            elif name in self.fixed:
+                floor = max(floor, self.fixed[name].start)
+
+    def _follow(self, before: ScheduledJob | Done, arc: Precedence) -> None:
+        name, job = arc.after, self._index[arc.after]
+        since = before.start if arc.kind == "start_start" else before.end
+        self._release[name] = max(
+            self._release[name], before.start, (since + arc.lag) * (arc.kind != "end_end")
+        )
+        if arc.kind == "end_end":
+            self._earliest_end[job] = max(self._earliest_end.get(job, 0), since + arc.lag)
+        if arc.max_lag is None:
+            return
+        latest = since + arc.max_lag
+        if latest < self.now:
+            self.overdue.append(arc)
+        elif arc.kind == "end_end":
+            self._end_by(name, latest, "max_lag", f"it has a longest wait after '{arc.before}'")
+        else:
+            self._latest_start[job] = min(self._latest_start.get(job, latest), latest)
+
+    def _end_by(self, name: str, time: int, rule: str, reason: str) -> None:
+        if (deadline := self._deadline[name]) is None or time < deadline:
+            self._deadline[name], self.bounded[name] = time, (rule, reason)
+
+    def _from_now(self, job: Job) -> Job:
+        changes: dict[str, Any] = {"release": self._release[job.id], "deadline": self._deadline[job.id]}
+        changes |= {"actual_start": None, "actual_machine": None}
+        if job.actual_machine is not None and (duration := job.duration_on(job.actual_machine)) is not None:
+            changes["duration"] = {job.actual_machine: duration}
+        if job.fixed_start is not None and job.fixed_start < self.now:
+            changes["fixed_start"] = None
+        return job.model_copy(update=changes)
+
+    def _under_way(self, free: dict[str, int]) -> Iterator[tuple[str, tuple[int, int]]]:
+        """By machine, the job that it is being set up for as planned, and since when."""
+        history, lanes = self.history, dict[str, list[ScheduledJob]]()
+        for row in history.rows.values():
+            lanes.setdefault(row.machine, []).append(row)
+        not_begun = {*history.unstarted, *history.interrupted}
+        for machine, lane in lanes.items():
+            place = next((place for place, row in enumerate(lane) if row.job in self._index), None)
+            if place is None or machine not in free or machine in self._last_frozen:
+                continue
+            row, job = lane[place], self.jobs[self._index[lane[place].job]]
+            if (
+                row.setup_start not in (None, row.setup_end, row.start)
+                and free[machine] <= (row.setup_start or 0) < self.now
+                and row.job not in not_begun
+                and row.family in (None, job.family)
+                and self._is_last(machine, lane[place - 1] if place else None)
+            ):
+                yield machine, (self._index[row.job], row.setup_start or 0)
+
+    def _is_last(self, machine: str, planned: ScheduledJob | None) -> bool:
+        """Whether a machine's last work is the one that the earlier plan had there."""
+        if not (lane := self.history.lanes[machine]):
+            return planned is None
+        if lane[-1].job is not None:
+            return planned is not None and planned.job == lane[-1].name
+        return planned is None or planned.job in self.fixed or planned.family in (None, lane[-1].family)
 
 
-def _left_behind(work: Work | None) -> str | None:
-    """The family of an order that is no longer listed."""
-    return work.family if work is not None and work.job is None else None
+def _row_after(matrices: Any, vectors: Any, machine: str, last: int | None) -> list | None:
+    """The times or costs that hold for the job after the one in row `last`; None if all are 0."""
+    if last is None:
+        return on_machine(vectors, machine)
+    matrix = on_machine(matrices, machine)
+    return None if matrix is None else matrix[last]
 
 
 def _only(row: list, kept: list[int] | None) -> list:
