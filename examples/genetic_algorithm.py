@@ -65,7 +65,7 @@ def main():
     for test in result.tests:
         pair = f"{test.first} against {test.second}" if test.first else "all methods"
         print(f"{test.test}, {pair}: p = {test.p_holm or test.p_value:.3g}")
-    print(f"The tables are in {result.output / 'report.tex'}, and the plots in report.html beside it.")
+    print(f"The tables are in {result.output / 'report-tables.tex'}, and the plots in report.html beside it.")
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ from changeover.solver.registry import find
 from changeover.solver.solving import as_asked, solve
 
 _LIBRARIES = ("numpy", "numba", "ortools", "pulp", "highspy")
+_MAY_BE_FUNCTIONS = ("method", "rule", "rules", "decoder", "decoders", "priority", "solver")
 # A run has overrun once it has taken its time limit times this factor, and these seconds on top.
 _OVERRUN_FACTOR, _OVERRUN_SECONDS = 1.25, 10.0
 
@@ -56,7 +57,9 @@ def _with_functions(arguments: dict[str, Any], copies: Mapping[str, bytes]) -> d
             return {name: restored(name) for name in value}
         return pickle.loads(copies[value]) if isinstance(value, str) and value in copies else value
 
-    return {name: restored(value) for name, value in arguments.items()}
+    return {
+        name: restored(value) if name in _MAY_BE_FUNCTIONS else value for name, value in arguments.items()
+    }
 
 
 def prepare(instance: Instance, arguments: dict[str, Any]) -> None:

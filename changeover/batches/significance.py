@@ -15,7 +15,7 @@ from changeover.batches.summary import RunRow, scores_by_instance
 
 @dataclass(frozen=True, kw_only=True)
 class SignificanceTest:
-    """A row of significance.csv. `wins`, `ties` and `losses` count instances, for `first`."""
+    """A row of summary-tests.csv. `wins`, `ties` and `losses` count instances, for `first`."""
 
     test: str  # friedman or wilcoxon
     first: str | None = None

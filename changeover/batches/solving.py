@@ -21,13 +21,13 @@ from changeover.problem.errors import InputError
 from changeover.problem.objectives import Stated, text_of
 from changeover.solver import registry
 
-REPORT, LATEX, _SIGNIFICANCE = "report.html", "report.tex", "significance.csv"
+REPORT, LATEX, _SIGNIFICANCE = "report.html", "report-tables.tex", "summary-tests.csv"
 _DEFAULT_METHODS = ("auto",)
 
 
 @dataclass(frozen=True)
 class BatchResult(ShowsBrief):
-    """The rows of results.csv, summary.csv and significance.csv. `reused` counts the runs that were saved."""
+    """The rows of results.csv, summary.csv and summary-tests.csv. `reused` runs were already saved."""
 
     output: Path
     rows: list[RunRow] = field(repr=False)

@@ -156,7 +156,9 @@ def batch(
         tables.print_some("Notes", tables.summary_notes(result.summary))
         tables.print_some("Errors", tables.describe_failed_runs(errors))
         tables.print_some("Conflicts with known.csv", [tables.describe_flag(row) for row in conflicts])
-        print(f"\nWrote results.csv, summary.csv, significance.csv, report.html and report.tex in {output}")
+        print(
+            f"\nWrote results.csv, summary.csv, summary-tests.csv, report.html and report-tables.tex in {output}"
+        )
     if len(errors) == len(result.rows):
         raise typer.Exit(1)
 

@@ -124,8 +124,8 @@ class Evaluator:
         # The copy shares the arrays, which take longer to make than the schedule does.
         run = copy(self._run)
         run.options = Options(order=order, time_limit=DEFAULT_TIME_LIMIT, **self._algorithm.option)
-        run.progress, run.notes, run.details, run.bounds = [], [], {}, run.bounds.copy()
-        method.improve(run)
+        run.progress, run.notes, run.details = [], [], {}
+        method.make_schedule(run)
         return NEVER if run.best is None else run.best.objective
 
 

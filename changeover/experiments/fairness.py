@@ -1,5 +1,7 @@
 """Whether a run had the budget that it was meant to have, so that it may be set beside others."""
 
+from changeover.runtime.run import working_limit
+
 OVERRAN, CUT_SHORT = "overran time limit", "cut short of iterations"
 # A run may take its limit times this factor, and these seconds on top, to wind down.
 _FACTOR, _SECONDS = 1.05, 0.5
@@ -13,5 +15,5 @@ def budget_flag(
     if runtime > _FACTOR * time_limit + _SECONDS:
         return OVERRAN
     # A result states its runtime to four decimals.
-    met_the_limit = runtime >= max(0.8 * time_limit, time_limit - 5e-5 * jobs) - 1e-4
+    met_the_limit = runtime >= working_limit(time_limit, jobs) - 1e-4
     return CUT_SHORT if iterations is not None and met_the_limit and not proved else None

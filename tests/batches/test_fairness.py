@@ -127,11 +127,11 @@ def test_a_batch_of_variants_and_lambdas_resumes_and_keeps_details_and_accents(t
     assert result.rows[2].details == {"used": 1}
     assert (output / "results.csv").read_bytes().startswith(b"\xef\xbb\xbfinstance,")
     assert (output / "summary.csv").read_bytes().startswith(b"method,")
-    assert [test["test"] for test in read_rows(output / "significance.csv")] == [
+    assert [test["test"] for test in read_rows(output / "summary-tests.csv")] == [
         "friedman",
         *["wilcoxon"] * 6,
     ]
-    assert r"list:rule=\textless{}lambda\textgreater{} &" in (output / "report.tex").read_text()
+    assert r"list:rule=\textless{}lambda\textgreater{} &" in (output / "report-tables.tex").read_text()
     assert "<h2>Convergence</h2>" in (output / "report.html").read_text()
     assert "<td>list:rule=strict</td>" in result._repr_html_()
     assert (run("M2").reused, run("M1").reused) == (8, 6)

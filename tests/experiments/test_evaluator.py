@@ -12,7 +12,7 @@ from changeover.experiments import evaluator_kernel
 from changeover.experiments.evaluator import Evaluator
 from changeover.experiments.views import arrays
 from tests.experiments.by_hand import KEYS, list_schedule, setup_of
-from tests.support import PAPER_EXAMPLE, instances, plants
+from tests.support import PAPER_EXAMPLE, floors, instances, plants
 
 EXAMPLE = read(PAPER_EXAMPLE)
 
@@ -59,7 +59,7 @@ def assert_as_checked(instance):
 
 
 @settings(max_examples=40)
-@given(plants())
+@given(plants() | floors())
 def test_plant_and_floor_rules_are_honoured(instance):
     assert_as_checked(instance)
 
