@@ -22,7 +22,7 @@ from changeover.problem.objectives import Stated, text_of
 from changeover.solver import registry
 
 REPORT, LATEX, _SIGNIFICANCE = "report.html", "report-tables.tex", "summary-tests.csv"
-_DEFAULT_METHODS = ("auto",)
+DEFAULT_METHODS = ("auto",)
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def run_batch(
     folder: str | Path,
     output: str | Path,
     *,
-    methods: registry.Named | Iterable[registry.Named] = _DEFAULT_METHODS,
+    methods: registry.Named | Iterable[registry.Named] = DEFAULT_METHODS,
     seeds: Iterable[int] = (0,),
     time_limit: float | None = None,
     threads: int = 1,
@@ -102,7 +102,7 @@ def run_batch(
         "alone": alone,
         "memory_limit": memory_limit,
     }
-    if methods is _DEFAULT_METHODS and variants.asks_for_lists(shared):
+    if methods is DEFAULT_METHODS and variants.asks_for_lists(shared):
         methods = "list"
     named = [methods] if isinstance(methods, str) or callable(methods) else methods
     chosen = variants.variants_of([address_of(method) for method in named], shared)

@@ -114,6 +114,7 @@ def batch(
 ) -> None:
     """Solve a folder of instances with several methods and seeds. A rerun does only what is missing."""
     import changeover
+    from changeover.batches.solving import DEFAULT_METHODS
     from changeover.reports.batch import analysis, tables
     from changeover.reports.plan.terminal import print_table
     from changeover.runtime.variants import split_methods
@@ -124,7 +125,7 @@ def batch(
         result = changeover.batch(
             source.file,
             output,
-            **({"methods": split_methods(methods)} if methods else {}),
+            methods=split_methods(methods or []) or DEFAULT_METHODS,
             seeds=seed or range(seeds or 1),
             time_limit=time_limit,
             threads=threads,
@@ -156,9 +157,7 @@ def batch(
         tables.print_some("Notes", tables.summary_notes(result.summary))
         tables.print_some("Errors", tables.describe_failed_runs(errors))
         tables.print_some("Conflicts with known.csv", [tables.describe_flag(row) for row in conflicts])
-        print(
-            f"\nWrote results.csv, summary.csv, summary-tests.csv, report.html and report-tables.tex in {output}"
-        )
+        print(f"\nWrote report.html, report-tables.tex, results.csv and the summaries in {output}")
     if len(errors) == len(result.rows):
         raise typer.Exit(1)
 

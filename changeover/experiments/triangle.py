@@ -44,7 +44,7 @@ def closed(instance: Instance, kind: str) -> Instance:
         return instance
     setup = np.array(instance.setups, np.int64)
     for middle, job in enumerate(instance.jobs):
-        stay = job.duration if kind == "weak" else 0
+        stay = (job.duration_on(instance.machine_names[0]) or 0) if kind == "weak" else 0
         setup = np.minimum(setup, setup[:, [middle]] + stay + setup[[middle]])
     return instance.replace(setups=setup.tolist())
 

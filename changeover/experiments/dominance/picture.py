@@ -60,7 +60,8 @@ def _data(instance: Instance) -> Iterator[str]:
         where = f" on {machine}" * differ
         if (vector := instance.initial_setups_on(machine)) is not None:
             rows.append([f"first setup{where}", *(cell(vector[column]) for column in kind)])
-        for place, job in enumerate(jobs) if (matrix := instance.setups_on(machine)) is not None else ():
+        matrix = instance.setups_on(machine) or []
+        for place, job in enumerate(jobs if matrix else []):
             cells = ["" if n == place else cell(matrix[kind[place]][c]) for n, c in enumerate(kind)]
             rows.append([f"setup after {job.id}{where}", *cells])
     arcs = [f"{a.before} -> {a.after}" + f" (lag {text(a.lag)})" * bool(a.lag) for a in instance.precedences]
