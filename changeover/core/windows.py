@@ -6,6 +6,7 @@ import numpy as np
 
 from changeover.core.arrays import FORBIDDEN, NEVER, Arrays, Ints, arc_lists
 from changeover.core.plant import NONE, Plant
+from changeover.problem.hours import Hours, Span
 
 
 class Earliest(NamedTuple):
@@ -28,20 +29,13 @@ class Latest(NamedTuple):
 
 
 def earliest_times(arrays: Arrays, plant: Plant) -> Earliest:
-    count, pins, pausable = len(arrays.release), plant.fixed_start.tolist(), plant.pausable.tolist()
+    """A forward pass, with each job on its best machine. It reads no setup, resource or `Floor`."""
+    count, pins = len(arrays.release), plant.fixed_start.tolist()
     times = Earliest(arrays.release.tolist(), [NEVER] * count, [NEVER] * count, [NONE] * count)
     ready, start, end, waits_for = times
-    machines, durations = _alike_machines(arrays, plant)
-    hours = [[plant.hours[index] for index in row] for row in plant.job_hours[:, machines].tolist()]
-    free = [0] * len(machines) if plant.past is None else plant.past.free[machines].tolist()
-    arcs, kinds = arc_lists(arrays.after), plant.kind.tolist()
+    alone, arcs = _Alone(arrays, plant), arc_lists(arrays.after)
     for job in arrays.topological.tolist():
-        since = max(ready[job], pins[job])
-        for own, opening, duration in zip(hours[kinds[job]], free, durations[job].tolist(), strict=True):
-            if duration < NEVER and since < NEVER:
-                first, last = own.place(max(since, opening), duration, pausable[job])
-                if pins[job] in (NONE, first):
-                    start[job], end[job] = min(start[job], first), min(end[job], last)
+        start[job], end[job] = alone.place(job, max(ready[job], pins[job]), pins[job])
         for later, lag, from_end in arcs[job]:
             if (time := min(NEVER, (end if from_end else start)[job] + lag)) > ready[later]:
                 ready[later], waits_for[later] = time, job
@@ -80,11 +74,35 @@ def _pinned_end(arrays: Arrays, plant: Plant, job: int) -> int:
     )
 
 
-def _alike_machines(arrays: Arrays, plant: Plant) -> tuple[list[int], Ints]:
-    """One machine for all with the same working time, and each job's shortest duration among those."""
-    alike: dict[tuple[int, ...], list[int]] = {}
-    for machine, hours in enumerate(plant.job_hours.T.tolist()):
-        alike.setdefault((*hours, 0 if plant.past is None else plant.past.free[machine]), []).append(machine)
-    duration = np.where(arrays.duration == FORBIDDEN, NEVER, arrays.duration)
-    shortest = [duration[:, machines].min(axis=1) for machines in alike.values()]
-    return [machines[0] for machines in alike.values()], np.stack(shortest, axis=1)
+class _Alone:
+    """The first start and the first end of a job on any machine."""
+
+    def __init__(self, arrays: Arrays, plant: Plant) -> None:
+        free = [0] * len(arrays.table) if plant.past is None else plant.past.free.tolist()
+        alike: dict[tuple[bytes, int], list[int]] = {}
+        for machine, hours in enumerate(plant.job_hours.T):
+            alike.setdefault((hours.tobytes(), free[machine]), []).append(machine)
+        # One machine stands for all with the same working time, with each job's shortest duration there.
+        firsts = [machines[0] for machines in alike.values()]
+        duration = np.where(arrays.duration == FORBIDDEN, NEVER, arrays.duration)
+        self._duration = np.stack([duration[:, machines].min(axis=1) for machines in alike.values()], axis=1)
+        self._by_duration = np.argsort(self._duration, axis=1, kind="stable")
+        self._hours = [[plant.hours[index] for index in row] for row in plant.job_hours[:, firsts].tolist()]
+        self._free, self._kind = [free[machine] for machine in firsts], plant.kind.tolist()
+        self._pausable = plant.pausable.tolist()
+
+    def place(self, job: int, since: int, pin: int) -> Span:
+        start, end, pausable, durations = NEVER, NEVER, self._pausable[job], self._duration[job].tolist()
+        # Regular hours that a quicker machine has had in full, so that no other with the same does better.
+        had: set[Hours] = set()
+        for machine in self._by_duration[job].tolist() if since < NEVER else ():
+            hours, duration = self._hours[self._kind[job]][machine], durations[machine]
+            if duration == NEVER or (start == since and end <= since + duration):
+                break
+            if hours.regular not in had:
+                span = hours.place(max(since, self._free[machine]), duration, pausable)
+                if pin in (NONE, span[0]):
+                    start, end = min(start, span[0]), min(end, span[1])
+                if len(durations) > 1 and span == hours.regular.place(since, duration, pausable):
+                    had.add(hours.regular)
+        return start, end

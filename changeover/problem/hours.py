@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,8 @@ Span = tuple[int, int]
 # Later than any schedule ends, and small enough to add to itself.
 NEVER = 2**60
 _MIXES_REMEMBERED = 2048
+# Once the mixes of an instance come to this many spans, further ones are `Interrupted`.
+_MOST_WRITTEN_OUT = 20_000
 
 
 class Hours:
@@ -32,6 +35,7 @@ class Hours:
         self.begin, self.end = [span[0] for span in spans], [span[1] for span in spans]
         self.worked = [0, *accumulate(end - begin for begin, end in spans)]
         self.cycle_start, self.period = cycle_start, period
+        self.regular = self  # the same without the closed spans of its calendars, where that is known
         self.cyclic = bisect_left(self.begin, cycle_start)
         self.cycle_work = self.worked[-1] - self.worked[self.cyclic]
         self.always_open = list(spans) == [(0, NEVER)]
@@ -108,6 +112,10 @@ class Hours:
             yield max(since, self.begin[index] + shift), min(until, self.end[index] + shift)
             index += 1
 
+    def spans_before(self, time: int) -> int:
+        """How many of the spans in `begin` begin earlier."""
+        return bisect_left(self.begin, time)
+
     def closed_spans(self, since: int, until: int) -> list[Span]:
         return _without([(since, until)], list(self.spans(since, until)))
 
@@ -125,16 +133,90 @@ class Hours:
         return (length // self.cycle_work + 1) * self.period + min(length, self.longest_cyclic)
 
 
+class Interrupted(Hours):
+    """Periodic hours less some closed spans, which are not written out week by week until that is asked for.
+
+    Hundreds of tools with a service date each, on dozens of machines, give as many mixes as their product.
+    """
+
+    def __init__(self, regular: Hours, closures: Sequence[list[Span]]) -> None:
+        """Each of the `closures` is in order, and not empty."""
+        self.regular, self._closures, self.always_open = regular, closures, False
+        self.period, self.cycle_work, self.longest_cyclic = (
+            regular.period,
+            regular.cycle_work,
+            regular.longest_cyclic,
+        )
+        self._first_closed, reopens = min(own[0][0] for own in closures), max(own[-1][1] for own in closures)
+        self.cycle_start = max(regular.cycle_start, reopens + (regular.cycle_start - reopens) % self.period)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("begin", "end", "worked", "cyclic", "longest"):
+            raise AttributeError(name)
+        return getattr(self._written_out, name)
+
+    @cached_property
+    def closed(self) -> list[Span]:
+        return _merged(span for own in self._closures for span in own)
+
+    def worked_before(self, time: int) -> int:
+        return self._ticks.worked_before(self.regular.worked_before(time))
+
+    def time_of(self, tick: int) -> int:
+        return self.regular.time_of(self._ticks.time_of(tick))
+
+    def worked_before_each(self, times: NDArray[np.int64]) -> NDArray[np.int64]:
+        return self._ticks.worked_before_each(self.regular.worked_before_each(times))
+
+    def time_of_each(self, ticks: NDArray[np.int64]) -> NDArray[np.int64]:
+        return self.regular.time_of_each(self._ticks.time_of_each(ticks))
+
+    def place(self, earliest: int, length: int, pausable: bool = True) -> Span:
+        span = self.regular.place(earliest, length, pausable)
+        return span if span[1] <= self._first_closed else super().place(earliest, length, pausable)
+
+    def spans(self, since: int, until: int) -> Iterator[Span]:
+        for window in self._windows.spans(since, until):
+            yield from self.regular.spans(*window)
+
+    def spans_before(self, time: int) -> int:
+        """An estimate from above."""
+        regular, cycles = self.regular, min(time, self.cycle_start) // self.period + 1
+        return regular.cyclic + cycles * (len(regular.begin) - regular.cyclic) + sum(map(len, self._closures))
+
+    @cached_property
+    def _windows(self) -> Hours:
+        return Hours(_without([(0, NEVER)], self.closed))
+
+    @cached_property
+    def _ticks(self) -> Hours:
+        """Which of the regular working ticks are left."""
+        lost = (
+            (self.regular.worked_before(begin), self.regular.worked_before(end)) for begin, end in self.closed
+        )
+        return Hours(_without([(0, NEVER)], _merged(lost)))
+
+    @cached_property
+    def _written_out(self) -> Hours:
+        return Hours(list(self.spans(0, self.cycle_start + self.period)), self.cycle_start, self.period)
+
+
 class Calendars:
     """The working time of any mix of an instance's machines and resources. Equal mixes share one `Hours`."""
 
     def __init__(self, instance: Fields) -> None:
         self._calendars, self._spans = elapsed_calendars(instance), 0
         self._held: dict[str, set[int]] = {}
-        machines = instance.machine_names
-        for index, calendar in enumerate(instance.calendars):
+        machines, firsts = instance.machine_names, dict[tuple, int]()
+        # For each calendar that has open spans, the first one with the same.
+        self._pattern: dict[int, int] = {}
+        for index, calendar in enumerate(self._calendars):
             for name in machines if calendar.of is None else calendar.of:
                 self._held.setdefault(name, set()).add(index)
+            if calendar.open is not None:
+                self._pattern[index] = firsts.setdefault((calendar.period, *map(tuple, calendar.open)), index)
+        self._closed = [_merged(calendar.closed) for calendar in self._calendars]
+        self._regular: dict[frozenset[int], Hours] = {}
         self._known: dict[frozenset[int], int] = {}
         self._by_content: dict[tuple, int] = {}
         self.hours: list[Hours] = []
@@ -149,11 +231,12 @@ class Calendars:
     def index_of(self, held: frozenset[int]) -> int:
         """The position in `hours` of the time in which all of these calendars are open."""
         if held not in self._known:
-            hours = _combine([self._calendars[index] for index in held])
-            content = (*hours.begin, *hours.end, hours.cycle_start, hours.period)
+            hours = self._combined(held, may_write_out=self._spans < _MOST_WRITTEN_OUT)
+            is_lazy = isinstance(hours, Interrupted)
+            content = (held,) if is_lazy else (*hours.begin, *hours.end, hours.cycle_start, hours.period)
             self._known[held] = self._by_content.setdefault(content, len(self.hours))
             if self._known[held] == len(self.hours):
-                self._spans += len(hours.begin)
+                self._spans += 1 if is_lazy else len(hours.begin)
                 _require_few(self._spans)
                 self.hours.append(hours)
                 self.sources.append(held)
@@ -166,7 +249,22 @@ class Calendars:
     def _mix(self, held: frozenset[int]) -> Hours:
         if held in self._known:
             return self.hours[self._known[held]]
-        return _combine([self._calendars[index] for index in held])
+        return self._combined(held, may_write_out=False)
+
+    def _combined(self, held: frozenset[int], may_write_out: bool) -> Hours:
+        patterns = frozenset(self._pattern[index] for index in held if index in self._pattern)
+        if (regular := self._regular.get(patterns)) is None:
+            regular = _combine([self._calendars[index] for index in patterns])
+            if may_write_out or len(self._regular) < _MIXES_REMEMBERED:
+                self._regular[patterns] = regular
+        if not (closures := [self._closed[index] for index in held if self._closed[index]]):
+            return regular
+        if regular.period and not may_write_out:
+            return Interrupted(regular, closures)
+        closed = _merged(span for own in closures for span in own)
+        hours = _combine([self._calendars[index] for index in patterns], closed)
+        hours.regular = regular
+        return hours
 
 
 def hours_during(spans: Sequence[Span], period: int | None) -> Hours:
@@ -174,8 +272,9 @@ def hours_during(spans: Sequence[Span], period: int | None) -> Hours:
     return _combine([Calendar.model_construct(open=spans, period=period)])
 
 
-def _combine(calendars: list[Calendar]) -> Hours:
-    windows = _without([(0, NEVER)], _merged(span for calendar in calendars for span in calendar.closed))
+def _combine(calendars: list[Calendar], closed: Sequence[Span] = ()) -> Hours:
+    """The time that is open in all of the calendars, less the `closed` spans, which are in order."""
+    windows = _without([(0, NEVER)], closed)
     period, pattern = 1, [(0, 1)]
     for calendar in calendars:
         if calendar.open is not None and calendar.period is None:
@@ -236,6 +335,6 @@ def _common(ones: list[Span], others: list[Span]) -> list[Span]:
     return common
 
 
-def _without(spans: list[Span], removed: list[Span]) -> list[Span]:
+def _without(spans: list[Span], removed: Sequence[Span]) -> list[Span]:
     edges = [0, *(time for span in removed for time in span), NEVER]
     return _common(spans, list(zip(edges[::2], edges[1::2], strict=True)))

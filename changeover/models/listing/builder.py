@@ -90,7 +90,7 @@ class Builder:
 
         A job is stuck where its machines last had its tool, which has been borrowed since.
         """
-        generation = self.generation
+        generation, depth = self.generation, len(self.placed)
         while self.placed and self._is_unlocked(job):
             jobs = self._chain_of.get(self.placed[-1], self.placed[-1:])
             machines = [generation.machine_of[own] for own in jobs]
@@ -98,6 +98,9 @@ class Builder:
                 generation.take_back()
             self._awaits.update(self._chains_after(jobs))
             self._failed_at.clear()
+            if len(self.placed) >= depth:  # A pinned job went first in the last attempt.
+                continue
+            depth = len(self.placed)
             is_near = any(
                 self.arrays.duration[own, machines].max() >= 0 for own in self._chain_of.get(job, [job])
             )

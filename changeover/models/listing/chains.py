@@ -7,13 +7,16 @@ from collections.abc import Callable
 import numpy as np
 
 from changeover.core.arrays import FORBIDDEN, NEVER, Arrays, arc_lists
-from changeover.core.floor import Floor
+from changeover.core.floor import Floor, Link
 from changeover.core.generation import SerialGeneration, Slot
 
 # From a job and a time before which it may not start, its machine and its slot.
 Choose = Callable[[int, int], tuple[int, Slot] | None]
 
-_RANDOM_ATTEMPTS, _MOST_DELAYS, _MOST_STEPS_A_JOB = 10, 20, 100
+_RANDOM_ATTEMPTS, _MOST_STEPS_A_JOB = 10, 100
+# An attempt ends when one wait has been too long this often, or this often by the same time;
+# a long chain gets more.
+_MOST_DELAYS, _MOST_REPEATS = 20, 1
 
 
 def find_chains(arrays: Arrays, floor: Floor | None) -> list[list[int]]:
@@ -87,6 +90,7 @@ def _attempt(generation: SerialGeneration, chain: list[int], choose: Choose, not
     assert floor is not None
     position = {job: index for index, job in enumerate(chain)}
     first, delays = 0, Counter[int]()  # All jobs before the position `first` are placed.
+    repeats = Counter[tuple[Link, int]]()
     for _ in range(_MOST_STEPS_A_JOB * len(chain)):
         while first < len(chain) and chain[first] in generation.machine_of:
             first += 1
@@ -104,9 +108,13 @@ def _attempt(generation: SerialGeneration, chain: list[int], choose: Choose, not
                 link.before, placer.moment(link.after, link.to_end) - link.max_lag, link.from_end
             )
             delays[link.after] += 1
+            repeats[link, placer.excess(link)] += 1
+        is_circling = any(
+            repeats[link, placer.excess(link)] > _MOST_REPEATS + len(chain) for link in too_long
+        )
         while any(link.before in generation.machine_of for link in too_long):
             first = min(first, position[generation.take_back()])
-        if delays[found[0]] > _MOST_DELAYS + min(len(chain), _MOST_STEPS_A_JOB):
+        if is_circling or delays[found[0]] > _MOST_DELAYS + min(len(chain), _MOST_STEPS_A_JOB):
             break
     generation.let_go()
     is_whole = len(generation.placed) == outset + len(chain)
