@@ -4,4 +4,4 @@ from changeover.runtime.declaration import Method
 
 __all__: list[str] = []
 
-METHOD = Method("dp", f"{__name__}.method", options=frozenset({"order", "initial", "memory_limit"}))
+METHOD = Method("dp", f"{__name__}.method", options=frozenset({"order", "initial", "memory_limit", "alone"}))

@@ -17,12 +17,13 @@ METHOD = Method(
     f"{__name__}.method",
     CLASSIC_RULES | {"deadline", "fixed_start", "anticipatory_setups"},
     PLANT_OBJECTIVES,
-    frozenset({"order", "initial", "solver"}),
+    frozenset({"order", "initial", "solver", "formulation", "alone"}),
 )
 
+if not TYPE_CHECKING:
 
-def __getattr__(name: str) -> Any:
-    # PuLP loads on first use.
-    if name not in __all__:
-        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
-    return getattr(import_module(f"{__name__}.extension"), name)
+    def __getattr__(name: str) -> Any:
+        # PuLP loads on first use.
+        if name not in __all__:
+            raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+        return getattr(import_module(f"{__name__}.extension"), name)

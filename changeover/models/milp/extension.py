@@ -10,11 +10,12 @@ import pulp
 from changeover.modelling.extension import ExtendedRun, ExtensibleModel
 from changeover.modelling.network import Network
 from changeover.models import cpsat, milp
-from changeover.models.milp.formulation import Formulation, RoutedNetwork, Values
+from changeover.models.milp.arc import ArcFormulation
+from changeover.models.milp.costs import costs_of
+from changeover.models.milp.formulation import TimedNetwork, Values
 from changeover.models.milp.outcome import GAP, Request, whole_bound
-from changeover.models.milp.prices import prices_of
 from changeover.models.milp.scaling import MOST_TIME, MOST_WEIGHT
-from changeover.models.milp.solvers import find_solver
+from changeover.models.milp.solvers import Solver, find_solver
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
 from changeover.problem.objectives import text_of
@@ -26,7 +27,7 @@ class Model(ExtensibleModel):
     """Add constraints to `model`, an `LpProblem`. After a solve, its variables hold their values."""
 
     _METHODS = (milp.METHOD, cpsat.METHOD)
-    _NETWORK = RoutedNetwork
+    _NETWORK = TimedNetwork
 
     def __init__(self, instance: Instance, indexed: bool, horizon: int | None) -> None:
         super().__init__(instance, indexed, horizon)
@@ -50,15 +51,19 @@ class Model(ExtensibleModel):
         threads: int | None = None,
         seed: int = 0,
         initial: Schedule | Result | None = None,
-        solver: str | None = None,
+        solver: str | pulp.LpSolver | None = None,
     ) -> Result:
         """Solve the model as it stands. HiGHS starts from `initial`. The schedule is checked as always."""
-        first = {} if initial is None else self._parts.binaries(self._timing(initial).sequences)
+        timing = None if initial is None else self._timing(initial)
+        first = {} if timing is None else self._parts.encode(timing.sequences, timing.start)
         own = self._objective_terms() == self._own_objective
-        given = {} if solver is None else {"solver": solver}
-        return self._solve(lambda run: self._search(run, first, own), own, time_limit, threads, seed, **given)
+        found = find_solver(solver)
+        given = {} if solver is None else {"solver": found.name}
+        return self._solve(
+            lambda run: self._search(run, found, first, own), own, time_limit, threads, seed, **given
+        )
 
-    def _search(self, run: ExtendedRun, first: Values, own_objective: bool) -> None:
+    def _search(self, run: ExtendedRun, solver: Solver, first: Values, own_objective: bool) -> None:
         def keep(values: Values) -> bool:
             starts = [round(values[start.name]) for start in self._parts.start]
             return run.accept(self._parts.sequences(values), starts, None, always=not own_objective)
@@ -67,7 +72,11 @@ class Model(ExtensibleModel):
         request = Request(
             run.remaining, options.threads, options.seed, first, lambda: run.remaining <= 0, keep, gap=gap
         )
-        outcome = find_solver(options.solver)(self.model, request)
+        outcome = solver.solve(self.model, request)
+        if solver.caveat and not outcome.finished:
+            run.notes.append(solver.caveat)
+        sizes = {"variables": len(self.model.variables()), "constraints": len(self.model.constraints())}
+        run.details.update(solver=solver.name, nodes=outcome.nodes, **sizes)
         run.details["solver_status"] = "infeasible" if outcome.bound == math.inf else "unknown"
         if outcome.values is not None:
             run.details["solver_status"] = "optimal" if outcome.finished else "feasible"
@@ -92,7 +101,7 @@ class Model(ExtensibleModel):
             run.raise_bound(whole_bound(outcome.bound))
 
     def _too_large(self) -> bool:
-        per_tick, once = max(self._prices.per_tick), max(self._prices.once)
+        per_tick, once = max(self._costs.per_tick), max(self._costs.once)
         return max(self._network.longest, once) > MOST_TIME or per_tick > MOST_WEIGHT
 
     def _objective_terms(self) -> tuple[Any, ...]:
@@ -100,16 +109,16 @@ class Model(ExtensibleModel):
         terms = {variable.name: factor for variable, factor in objective.items() if factor}
         return terms, objective.constant, self.model.sense
 
-    def _formulate(self, network: Network) -> Formulation:
+    def _formulate(self, network: Network) -> ArcFormulation:
         if len(network.levels) > 1:
             ranked = text_of(self._instance.objective)
             raise InputError(
                 f"one linear model cannot hold the ranked objective '{ranked}'; "
                 "give one level or a weighted sum, or use the method 'milp' or cpsat.build"
             )
-        formulation = Formulation(network, timed=True, whole=True)
-        self._prices = prices_of(network, 0, formulation.setups)
-        formulation.add_level(self._prices)
+        formulation = ArcFormulation(network, whole=True)
+        self._costs = costs_of(network, 0, formulation.setups)
+        formulation.add_level(self._costs)
         return formulation
 
     def _any_of(self, choices: list[Any]) -> Any:

@@ -14,22 +14,21 @@ _STATUS = highspy.HighsModelStatus
 _STOPPED = (_STATUS.kTimeLimit, _STATUS.kInterrupt)
 
 
+def relaxation(problem: pulp.LpProblem, request: Request) -> float | None:
+    """The optimum of the linear relaxation, if it has one and that is found in time."""
+    if (loaded := _prepare(problem, request)) is None:
+        return None
+    highs = loaded[0]
+    highs.setOptionValue("solve_relaxation", True)
+    highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(request.over()))
+    _run(highs)
+    return highs.getInfo().objective_function_value if highs.getModelStatus() == _STATUS.kOptimal else None
+
+
 def solve(problem: pulp.LpProblem, request: Request) -> Outcome:
-    deadline = time.perf_counter() + request.seconds
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    column = _load(highs, problem, request)
-    if column is None or time.perf_counter() >= deadline:
+    if (loaded := _prepare(problem, request)) is None:
         return Outcome()
-    options: dict[str, Any] = {
-        "time_limit": max(0.0, deadline - time.perf_counter()),
-        "threads": request.threads,
-        "random_seed": request.seed,
-        "mip_rel_gap": 0.0,
-        "mip_abs_gap": request.gap,
-    }
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
+    highs, column = loaded
     if first := {column[name]: value for name, value in request.first.items() if name in column}:
         highs.setSolution(len(first), np.array(list(first), np.int32), np.array(list(first.values()), float))
 
@@ -47,20 +46,44 @@ def solve(problem: pulp.LpProblem, request: Request) -> Outcome:
 
     highs.cbMipImprovingSolution.subscribe(report)
     highs.cbMipInterrupt.subscribe(poll)
-    try:
-        highs.run()
-    finally:
-        # Otherwise the next solve on this thread is refused if it asks for another number of threads.
-        highspy.Highs.resetGlobalScheduler(True)
+    _run(highs)
     status, info = highs.getModelStatus(), highs.getInfo()
+    nodes = max(0, info.mip_node_count)
     if status == _STATUS.kInfeasible:
-        return Outcome(None, math.inf, True)
+        return Outcome(None, math.inf, True, nodes)
     if status != _STATUS.kOptimal and status not in _STOPPED:
         return Outcome()
     found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     bound = min(info.mip_dual_bound, info.objective_function_value - request.gap if found else math.inf)
     values = named(highs.getSolution().col_value) if found else None
-    return Outcome(values, bound if math.isfinite(bound) else -math.inf, status == _STATUS.kOptimal)
+    return Outcome(values, bound if math.isfinite(bound) else -math.inf, status == _STATUS.kOptimal, nodes)
+
+
+def _prepare(problem: pulp.LpProblem, request: Request) -> tuple[highspy.Highs, dict[str, int]] | None:
+    deadline = time.perf_counter() + request.seconds
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    column = _load(highs, problem, request)
+    if column is None or time.perf_counter() >= deadline:
+        return None
+    options: dict[str, Any] = {
+        "time_limit": max(0.0, deadline - time.perf_counter()),
+        "threads": request.threads,
+        "random_seed": request.seed,
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": request.gap,
+    }
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    return highs, column
+
+
+def _run(highs: highspy.Highs) -> None:
+    try:
+        highs.run()
+    finally:
+        # Otherwise the next solve on this thread is refused if it asks for another number of threads.
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 def _load(highs: highspy.Highs, problem: pulp.LpProblem, request: Request) -> dict[str, int] | None:

@@ -24,6 +24,7 @@ class Outcome(NamedTuple):
     values: Mapping[str, float] | None = None
     bound: float = -math.inf  # infinite once the model is shown to have no solution
     finished: bool = False  # the search ran to its end
+    nodes: int | None = None  # of its tree, if the solver tells
 
 
 def whole_bound(bound: float) -> int:

@@ -1,6 +1,6 @@
 """A copy of an instance with numbers small enough for a solver's tolerances.
 
-Times and prices are rounded down and due dates up. No sequences get worse by that, so a bound on
+Times and costs are rounded down and due dates up. No sequences get worse by that, so a bound on
 the copy is a bound on the instance. Where a common divisor does the job, nothing is lost.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from changeover.core.arrays import LATE_JOBS, MAKESPAN, NEVER, WEIGHTED_TARDINESS
 from changeover.modelling.network import Network
-from changeover.models.milp.prices import Prices
+from changeover.models.milp.costs import Costs
 
 # A binary may be off by 1e-6, and a big-M of this size then moves a start by a tenth.
 MOST_TIME = 10**5
@@ -69,10 +69,10 @@ def scale_times(network: Network) -> Scaled[Network]:
     return Scaled(type(network)(smaller, windows, scope), step, step == common)
 
 
-def scale_prices(prices: Prices, step: int, cap: int | None) -> Scaled[Prices]:
-    """For times in units of `step`. A price above the `cap` is never paid, however high it is."""
-    prices = Prices._make([*([price * step for price in part] for part in prices[:3]), *prices[3:]])
-    per_tick, once = ([p for p in part if cap is None or p <= cap] for part in (prices.per_tick, prices.once))
+def scale_costs(costs: Costs, step: int, cap: int | None) -> Scaled[Costs]:
+    """For times in units of `step`. A cost above the `cap` is never paid, however high it is."""
+    costs = Costs._make([*([cost * step for cost in part] for part in costs[:3]), *costs[3:]])
+    per_tick, once = ([p for p in part if cap is None or p <= cap] for part in (costs.per_tick, costs.once))
     common = math.gcd(*per_tick, *once) or 1 + (cap or 0)
     further = max(
         _further(max(per_tick, default=0), common, MOST_WEIGHT),
@@ -81,8 +81,8 @@ def scale_prices(prices: Prices, step: int, cap: int | None) -> Scaled[Prices]:
     unit = common * further
     above = NEVER if cap is None else cap // unit + 1
     limits = [MOST_WEIGHT] * 3 + [MOST_TIME] * 2
-    smaller = Prices._make(
-        [min(price // unit, above, most) for price in part] for part, most in zip(prices, limits, strict=True)
+    smaller = Costs._make(
+        [min(cost // unit, above, most) for cost in part] for part, most in zip(costs, limits, strict=True)
     )
     return Scaled(smaller, unit, further == 1)
 

@@ -5,5 +5,5 @@ from changeover.runtime.declaration import Method
 __all__: list[str] = []
 
 METHOD = Method(
-    "precedence-tree", f"{__name__}.method", options=frozenset({"order", "initial", "memory_limit"})
+    "precedence-tree", f"{__name__}.method", options=frozenset({"order", "initial", "memory_limit", "alone"})
 )

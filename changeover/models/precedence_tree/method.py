@@ -23,7 +23,8 @@ def prepare(run: Run | None = None) -> None:
 def improve(run: Run) -> None:
     if len(run.instance.jobs) > MOST_JOBS:
         raise UnsupportedError("precedence-tree", f"more than {MOST_JOBS:,} jobs", "auto")
-    assignment.improve(run)
+    if not run.options.alone:
+        assignment.improve(run)
     tree = Tree(run)
     tree.advance(run.remaining)
     run.details.update(

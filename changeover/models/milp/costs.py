@@ -7,7 +7,7 @@ from changeover.modelling.network import Network
 from changeover.modelling.pools import DEPOT, Arc
 
 
-class Prices(NamedTuple):
+class Costs(NamedTuple):
     makespan: list[int]  # one entry. This and the next two are paid per tick ...
     tardiness: list[int]  # [job]
     completion: list[int]  # [job]
@@ -23,8 +23,8 @@ class Prices(NamedTuple):
         return [*self.late, *self.arcs]
 
 
-def prices_of(network: Network, level: int, arcs: list[dict[Arc, int]]) -> Prices:
-    """The arcs may be those of a scaled copy; their prices come from the network's own setups."""
+def costs_of(network: Network, level: int, arcs: list[dict[Arc, int]]) -> Costs:
+    """The arcs may be those of a scaled copy; their costs come from the network's own setups."""
     weights, jobs = network.levels[level], network.arrays.weight.tolist()
     paid = []
     for pool, own in zip(network.pools, arcs, strict=True):
@@ -37,4 +37,4 @@ def prices_of(network: Network, level: int, arcs: list[dict[Arc, int]]) -> Price
         [weights[term] * weight for weight in jobs]
         for term in (arrays.WEIGHTED_TARDINESS, arrays.WEIGHTED_COMPLETION, arrays.LATE_JOBS)
     )
-    return Prices([weights[arrays.MAKESPAN]], tardiness, completion, late, paid)
+    return Costs([weights[arrays.MAKESPAN]], tardiness, completion, late, paid)
