@@ -159,7 +159,7 @@ class _RuleTrial:
         arrays, rule = self._arrays, self._rule
         sequences: Sequences = [[] for _ in arrays.table]
         free, ready = [0] * len(sequences), arrays.release.tolist()
-        rule.order, rule.looked_ahead = order, False
+        rule.order, rule.looked_ahead = tuple(order), False
         cost, path, work = 0, 0, sum(self._shortest)
         for length, job in enumerate(order, 1):
             offers = []

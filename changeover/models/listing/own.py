@@ -132,12 +132,13 @@ class OwnRule:
         self, job: int, sequences: Sequence[Sequence[int]], offers: Sequence[tuple[int, int, int, int, int]]
     ) -> int:
         """The position of the chosen one among the offers, which have the fields of `Offer`."""
-        step = Step(self._instance, sequences, self.order, job)
+        step = Step(self._instance, sequences, self.order, job, self._look_ahead)
         choices = placements(self._instance, step, sequences, job, offers)
         keys = [self._watchdog.call(self._own, step.where, choice) for choice in choices]
-        chosen = least(self._own, step.where, keys)
-        self.looked_ahead |= step.looked_ahead
-        return chosen
+        return least(self._own, step.where, keys)
+
+    def _look_ahead(self) -> None:
+        self.looked_ahead = True
 
 
 def decode(run: Run, decoder: UserFunction, watchdog: Watchdog, order: Sequence[int]) -> Timing | None:

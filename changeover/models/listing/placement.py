@@ -16,9 +16,15 @@ class Step:
     """
 
     def __init__(
-        self, instance: Instance, sequences: Sequence[Sequence[int]], order: Sequence[int], job: int
+        self,
+        instance: Instance,
+        sequences: Sequence[Sequence[int]],
+        order: Sequence[int],
+        job: int,
+        on_look_ahead: Callable[[], None] = lambda: None,
     ) -> None:
         self._instance, self._growing, self._order, self._job = instance, sequences, order, job
+        self._on_look_ahead = on_look_ahead
         self._lengths = [len(sequence) for sequence in sequences]
 
     @cached_property
@@ -29,13 +35,9 @@ class Step:
 
     @cached_property
     def remaining(self) -> Sequence[str]:
+        self._on_look_ahead()
         taken = {self._job}.union(*(row[:n] for row, n in zip(self._growing, self._lengths, strict=True)))
         return frozen([self._instance.jobs[job].id for job in self._order if job not in taken])
-
-    @property
-    def looked_ahead(self) -> bool:
-        """Whether the rest of the list was read."""
-        return "remaining" in self.__dict__
 
     def where(self) -> str:
         jobs = self._instance.jobs
@@ -57,7 +59,7 @@ class Placement(_Place):
     As a tuple it is `(job, machine, free, setup, start, end)`.
     """
 
-    previous: Job | None  # the job ahead of it on the machine
+    previous: Job | None = None  # the job ahead of it on the machine
     step: Step
 
     @property
