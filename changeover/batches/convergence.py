@@ -26,7 +26,7 @@ def convergence(output: Path, rows: Sequence[RunRow]) -> dict[str, Curve]:
     """Reads one saved run at a time, so that memory stays flat."""
     counted = [row for row in rows if row.fair and row.best_known is not None]
     last = max([10 * _FIRST_SECOND, *(row.runtime or 0 for row in counted)])
-    seconds = np.geomspace(_FIRST_SECOND, 1.05 * last, _POINTS)
+    seconds = np.geomspace(_FIRST_SECOND, 1.5 * last, _POINTS)
     curves = {}
     for method in dict.fromkeys(row.method for row in rows):
         runs = [row for row in counted if row.method == method]

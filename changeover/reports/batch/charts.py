@@ -101,6 +101,7 @@ def gap_over_time(curves: dict[str, Curve]) -> str:
     # First schedules are often far off, and would flatten the part that tells the methods apart.
     if gaps.max() > 0.3:
         ax.set_yscale("symlog", linthresh=0.01, linscale=0.5)
+        ax.set_yticks([0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, *10.0 ** np.arange(math.log10(gaps.max()) + 1)])
         ax.yaxis.set_minor_locator(NullLocator())
     ax.set_ylim(1.1 * gaps.min() - min(0.001, 0.02 * gaps.max()), 1.1 * gaps.max())
     return _over_time(ax, curves, "gap-over-time")
@@ -116,7 +117,9 @@ def share_over_time(curves: dict[str, Curve]) -> str:
 
 def _over_time(ax: Axes, curves: dict[str, Curve], name: str) -> str:
     seconds = next(iter(curves.values())).seconds
-    ax.set(xscale="log", xlim=(seconds[0], seconds[-1]))
+    has_news = np.any([np.isfinite(c.mean_gap) | (c.share_close > 0) for c in curves.values()], axis=0)
+    first = min(seconds[has_news.argmax()] / 2, seconds[-1] / 20)
+    ax.set(xscale="log", xlim=(max(seconds[0], first), seconds[-1]))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     ax.xaxis.set_minor_formatter(NullFormatter())
     ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.4g}%"))

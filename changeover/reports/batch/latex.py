@@ -4,7 +4,10 @@ from collections.abc import Iterable, Sequence
 
 from changeover.reports.batch.analysis import Best, Table
 
-_HEADER = r"% Written anew by every run of changeover batch. It needs \usepackage{booktabs,longtable}."
+_HEADER = (
+    r"% Written anew by every run of changeover batch. It needs \usepackage{booktabs,graphicx,longtable}."
+)
+_FIT = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"  # only ever shrinks
 _MOST_ROWS_IN_A_FLOAT = 35
 _ESCAPES = str.maketrans(
     {
@@ -37,8 +40,10 @@ def table(content: Table) -> str:
     if len(content.rows) > _MOST_ROWS_IN_A_FLOAT:
         heads = [caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead"]
         return "\n".join([rf"\begin{{longtable}}{{{columns}}}", *heads, *body, r"\end{longtable}"])
-    tabular = [rf"\begin{{tabular}}{{{columns}}}", *head, *body, r"\end{tabular}"]
-    return "\n".join([r"\begin{table}", r"\centering\small", caption, *tabular, r"\end{table}"])
+    tabular = [rf"\begin{{tabular}}{{{columns}}}", *head, *body, r"\end{tabular}%"]
+    return "\n".join(
+        [r"\begin{table}", r"\centering\small", caption, _FIT + "{%", *tabular, "}", r"\end{table}"]
+    )
 
 
 def _row(cells: Sequence[str]) -> str:

@@ -101,10 +101,12 @@ def _table(table: analysis.Table | None) -> str:
             "<tr>" + "".join(f"{a}{text}</{tag}>" for a, text in zip(openings, texts, strict=True)) + "</tr>"
         )
 
+    # The name of a variant may break after each colon and comma.
+    head = row("th", table.headings).replace(":", ":<wbr>").replace(",", ",<wbr>")
     body = "\n".join(row("td", line) for line in table.rows)
     return (
         f"<h2>{table.title}</h2><p>{escape(table.caption)}</p>"
-        f'<div class="scroll"><table>{row("th", table.headings)}\n{body}</table></div>'
+        f'<div class="scroll"><table>{head}\n{body}</table></div>'
         f"<details><summary>LaTeX</summary><pre>{escape(latex.table(table))}</pre></details>"
     )
 
