@@ -1,6 +1,6 @@
 """Holding what a method or a bound claims to the least `levels` by enumeration, which may be None."""
 
-from dataclasses import replace
+import re
 
 from changeover import bounds
 from changeover.bounds import prices
@@ -12,7 +12,8 @@ from changeover.solver.solving import execute
 from tests.enumeration import is_feasible
 
 EXACT_METHODS = ("auto", "cpsat", "milp", "precedence-tree", "dp")
-HARD_TIMES = ("deadline", "fixed_start")
+LIMITS = ("deadline", "fixed_start", "max_lag", "blocks", "mounted", "reduced", "cleanings")
+ROUNDED = "no proof on rounded numbers"
 _SEARCH_STEPS = 300
 
 
@@ -26,20 +27,21 @@ def accepts(method, instance, past=None):
     return registry.METHODS[method].refusal(instance, new_run(instance, past).rules) is None
 
 
-def method_fault(method, instance, expected, past=None, bare=False, **options):
+def method_fault(method, instance, expected, past=None, **options):
     """What is wrong with the method's answer, or None. An exact method also has to finish its proof.
 
-    If `bare`, the method gets no first schedule and no bound, which settle many tiny instances by themselves.
+    With `alone`, it gets no first schedule and no bound, which settle many tiny instances by themselves.
     """
     run = new_run(instance, past, iterations=_SEARCH_STEPS if method == "search" else None, **options)
-    chosen = registry.METHODS[method]
-    execute(run, replace(chosen, stands_alone=True) if bare else chosen)
+    execute(run, registry.METHODS[method])
     if fault := _false_claim(run, expected):
         return fault
     execution.to_result(run, method, False, {})  # raises if the checker objects
-    if method in EXACT_METHODS and not run.proved:
-        return f"no proof: levels {run.best and list(run.best.levels)}, bounds {run.bounds}"
-    return None
+    if method not in EXACT_METHODS or run.proved:
+        return None
+    # A MILP on rounded numbers cannot tell close schedules apart. It says so, and promises no proof.
+    fault = ROUNDED if any("rounds them down" in note for note in run.notes) else "no proof"
+    return f"{fault}: levels {run.best and list(run.best.levels)}, bounds {run.bounds}"
 
 
 def bound_fault(instance, expected, past=None, seconds=0.01):
@@ -52,20 +54,48 @@ def bound_fault(instance, expected, past=None, seconds=0.01):
 
 
 def conflict_fault(finding, instance, past=None):
-    """A conflict has no schedule even without the other deadlines and pins, and is minimal if it says so."""
+    """A conflict has no schedule even without the other limits, and is minimal if it says so."""
     conflict, minimal = finding
-    if not conflict or is_feasible(_keeping(instance, conflict), past):
+    if not conflict or is_feasible(*_keeping(instance, past, conflict)):
         return f"the rules {conflict} can hold"
-    for dropped in conflict if minimal and conflict[0].rule in HARD_TIMES else ():
-        if not is_feasible(_keeping(instance, [entry for entry in conflict if entry is not dropped]), past):
+    for dropped in conflict if minimal and all(entry.rule in LIMITS for entry in conflict) else ():
+        if not is_feasible(*_keeping(instance, past, [entry for entry in conflict if entry is not dropped])):
             return f"the rules {conflict} cannot hold even without {dropped}"
     return None
 
 
-def _keeping(instance, conflict):
-    kept = {(entry.rule, entry.job) for entry in conflict}
-    jobs = [dict(job) | {r: None for r in HARD_TIMES if (r, job.id) not in kept} for job in instance.jobs]
-    return instance.replace(jobs=jobs)
+def _keeping(instance, past, conflict):
+    """The instance and the past with only those limits that the conflict's messages state."""
+
+    def says(rule, opening):
+        return any(entry.rule == rule and re.match(opening, entry.message) for entry in conflict)
+
+    def keep(record, **openings):
+        fields = type(record).model_fields
+        return dict(record) | {r: fields[r].default for r, words in openings.items() if not says(r, words)}
+
+    names, wait = instance.machine_names, "must (start|end) (at|no)"
+    relaxed = instance.replace(
+        jobs=[keep(job, deadline=f"job '{job.id}'", fixed_start=f"job '{job.id}'") for job in instance.jobs],
+        precedences=[
+            keep(arc, max_lag=f"job '{arc.after}' {wait}", blocks=f"job '{arc.before}'")
+            for arc in instance.precedences
+        ],
+        resources=[
+            keep(own, mounted=f"'{own.id}'", reduced=f"'{own.id}'")
+            | ({} if says("mounted", f"'{own.id}'") else {"mounted_on": []})
+            for own in instance.resources
+        ],
+        cleanings=[own for own in instance.cleanings if says("cleanings", own.of[0] if own.of else "each")],
+    )
+    return relaxed, past and past._replace(
+        latest_start={
+            job: time
+            for job, time in past.latest_start.items()
+            if says("max_lag", f"job '{instance.jobs[job].id}' must start by")
+        },
+        blocked=[entry for entry in past.blocked if says("blocks", f"frozen work blocks {names[entry[0]]} ")],
+    )
 
 
 def _false_claim(run, expected):

@@ -34,6 +34,7 @@ def add_capacity(variables: Variables, holders: list[Holder], blocks: list[Block
         else:
             intervals.append(model.new_optional_interval_var(start, size, end, present, ""))
             amounts.append(amount)
+    _limit_each_activity(variables, holders, capacity)
     for since, until, amount in blocks:
         if since < until and amount:
             intervals.append(model.new_fixed_size_interval_var(since, until - since, ""))
@@ -45,6 +46,16 @@ def add_capacity(variables: Variables, holders: list[Holder], blocks: list[Block
     else:
         model.add_cumulative(intervals, amounts, capacity)
     return True
+
+
+def _limit_each_activity(variables: Variables, holders: list[Holder], capacity: int) -> None:
+    """Redundant: an activity may come by one resource in several ways, and then holds the sum."""
+    by_activity: dict[int, list[Holder]] = {}
+    for holder in holders:
+        by_activity.setdefault(holder.start.index, []).append(holder)
+    for own in by_activity.values():
+        if len(own) > 1:
+            variables.model.add(sum(holder.amount * holder.present for holder in own) <= capacity)
 
 
 def add_reduction(

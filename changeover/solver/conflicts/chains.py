@@ -6,7 +6,8 @@ from changeover.core.arrays import FORBIDDEN, NEVER
 from changeover.core.plant import NONE
 from changeover.core.windows import Earliest
 from changeover.runtime.run import Run
-from changeover.solver.conflicts.suspects import Cause, Suspect, length, named, other_rules
+from changeover.solver.conflicts.suspects import Cause, Suspect, other_rules
+from changeover.solver.conflicts.wording import length, named
 
 
 def hopeless_job(run: Run, times: Earliest) -> Cause | None:

@@ -16,7 +16,8 @@ from changeover.core.arrays import FORBIDDEN, NEVER
 from changeover.core.plant import NONE
 from changeover.core.windows import Earliest, Latest, latest_times
 from changeover.runtime.run import Run
-from changeover.solver.conflicts.suspects import Cause, Suspect, length, named
+from changeover.solver.conflicts.suspects import Cause, Suspect
+from changeover.solver.conflicts.wording import length, named
 
 # Of the sets of several machines to which jobs are tied, the most common ones are looked at.
 _MOST_MACHINE_SETS = 32
