@@ -2,8 +2,12 @@
 
     python benchmarks/crosscheck.py [COUNT] [--seed N] [--processes N] [--only cpsat,milp] [--save FOLDER]
 
-A third of the instances have values up to the stated limits, two thirds have plant rules, and one in
-six is a replan. Each disagreement is printed and saved, and makes the exit code 1. It needs the extra `dev`.
+A third of the instances have values up to the stated limits. A quarter are of format 1 and a quarter of
+format 2; half mix in all rules of format 3. One in four is a replan, and zero times are common.
+
+A wrong schedule, bound or conflict, or an exact method without its proof, is printed and saved, and makes the
+exit code 1. A MILP that says that it rounded the numbers, or built no model, promises no proof: its claims
+are checked, and it is counted as unproved. The script needs the extra `dev`.
 """
 
 import argparse
@@ -19,13 +23,18 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
+from changeover import UnsupportedError
 from changeover.runtime import execution
 from changeover.solver import conflicts, registry
 from tests import claims
-from tests.drawing import random_instance, random_past, random_plant
+from tests.drawing import random_floor, random_instance, random_past, random_plant
 from tests.enumeration import best_levels
 
-CHECKS = (*registry.METHODS, "bounds", "conflicts")
+# A method with its options. The others are `bounds` and `conflicts`.
+VARIANTS = {name: (name, {}) for name in registry.METHODS} | {
+    f"milp:{name}": ("milp", {"formulation": name}) for name in ("position", "time-indexed")
+}
+CHECKS = (*VARIANTS, "bounds", "conflicts")
 # With only the others, the methods that refuse these rules get their turn as well.
 _SHARED_TIME = ("calendars", "crews", "tools")
 _SECONDS = 20
@@ -33,13 +42,19 @@ _SECONDS = 20
 
 def draw(seed, number):
     """An instance, and for a replan its past."""
-    rng, large, kind = random.Random(f"{seed} {number}"), number % 3 == 0, number // 3 % 6
-    if kind < 2:
-        return random_instance(rng, always=["start_order"] * (rng.random() < 0.3), large=large), None
-    instance = random_plant(
-        rng, rng.choice([4, 4, 5]), without=_SHARED_TIME if kind == 2 else (), large=large
-    )
-    return instance, random_past(rng, instance) if kind == 5 else None
+    rng, large, kind = random.Random(f"{seed} {number}"), number % 3 == 0, number // 3 % 12
+    size = rng.choice([4, 4, 5])
+    if kind < 3:
+        plain = ["releases", "tails", "lags", "start_order"] * (kind == 0)
+        always = ["start_order"] * (kind == 1 and rng.random() < 0.7)
+        return random_instance(rng, without=plain, always=always, large=large), None
+    if kind < 6:
+        instance = random_plant(rng, size, without=_SHARED_TIME if kind == 3 else (), large=large)
+    else:
+        # Without setups, most machines need no sequence variables, which is a model of its own.
+        without = ["setups", "initial", "costs"] * (kind == 6)
+        instance = random_floor(rng, size, without=without, large=large)
+    return instance, random_past(rng, instance) if kind in (5, 10, 11) else None
 
 
 def examine(seed, checks, number):
@@ -54,11 +69,14 @@ def examine(seed, checks, number):
                 run = claims.new_run(instance, past)
                 finding = conflicts.obvious(run) if expected else conflicts.shrink(run, _SECONDS)
                 faults[name] = finding and claims.conflict_fault(finding, instance, past)
-            elif claims.accepts(name, instance, past):
-                bare = name in ("cpsat", "milp") and number % 5 < 2
-                faults[name] = claims.method_fault(name, instance, expected, past, bare, time_limit=_SECONDS)
+            elif claims.accepts(method := VARIANTS[name][0], instance, past):
+                options = VARIANTS[name][1] | {"alone": method in ("cpsat", "milp") and number % 5 < 2}
+                faults[name] = claims.method_fault(
+                    method, instance, expected, past, time_limit=_SECONDS, **options
+                )
         except Exception as error:
-            faults[name] = repr(error)
+            if not (isinstance(error, UnsupportedError) and ":" in name):  # A formulation may refuse more.
+                faults[name] = repr(error)
     return expected, faults
 
 
@@ -72,7 +90,9 @@ def save(folder, seed, number, expected, faults):
     }
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"{seed}-{number}.json"
-    path.write_text(json.dumps(record, default=lambda array: array.tolist()))
+    path.write_text(
+        json.dumps(record, default=lambda own: own.tolist() if hasattr(own, "tolist") else dict(own))
+    )
     return path
 
 
@@ -94,19 +114,23 @@ def main():
     print(f"{given.count:,} instances from seed {given.seed}", flush=True)
     for name in registry.METHODS.keys() & given.only:
         registry.METHODS[name].load()  # compiled once, and not by each process
-    checked, wrong, infeasible = Counter(), Counter(), 0
+    checked, unproved, wrong, infeasible = Counter(), Counter(), Counter(), 0
     with ProcessPoolExecutor(given.processes, multiprocessing.get_context("spawn")) as pool:
         answers = pool.map(partial(examine, given.seed, given.only), range(given.count), chunksize=10)
         for number, (expected, answer) in enumerate(answers):
             checked.update(answer.keys())
             infeasible += expected is None
-            if faults := {name: fault for name, fault in answer.items() if fault}:
+            excused = {
+                name for name, fault in answer.items() if fault and fault.startswith(claims.NOT_PROMISED)
+            }
+            unproved.update(excused)
+            if faults := {name: fault for name, fault in answer.items() if fault and name not in excused}:
                 wrong.update(faults.keys())
                 path = save(given.save, given.seed, number, expected, faults)
                 print(f"{path}: enumeration gives {expected}, but {faults}", flush=True)
     print(f"{infeasible:,} have no schedule; {time.perf_counter() - began:.0f} s")
     for name in given.only:
-        print(f"{name:>16}: {checked[name]:6,} checked, {wrong[name]:,} wrong")
+        print(f"{name:>17}: {checked[name]:6,} checked, {wrong[name]:,} wrong, {unproved[name]:,} unproved")
     return int(bool(wrong))
 
 

@@ -3,7 +3,7 @@
 import re
 
 from changeover import bounds
-from changeover.bounds import prices
+from changeover.bounds import lagrangian
 from changeover.models.listing.method import first_schedule
 from changeover.runtime import execution
 from changeover.runtime.run import Options, Run
@@ -13,7 +13,7 @@ from tests.enumeration import is_feasible
 
 EXACT_METHODS = ("auto", "cpsat", "milp", "precedence-tree", "dp")
 LIMITS = ("deadline", "fixed_start", "max_lag", "blocks", "mounted", "reduced", "cleanings")
-ROUNDED = "no proof on rounded numbers"
+NOT_PROMISED = "no proof, as its note says"
 _SEARCH_STEPS = 300
 
 
@@ -39,8 +39,9 @@ def method_fault(method, instance, expected, past=None, **options):
     execution.to_result(run, method, False, {})  # raises if the checker objects
     if method not in EXACT_METHODS or run.proved:
         return None
-    # A MILP on rounded numbers cannot tell close schedules apart. It says so, and promises no proof.
-    fault = ROUNDED if any("rounds them down" in note for note in run.notes) else "no proof"
+    # A MILP on rounded numbers cannot tell close schedules apart, and a time-indexed one may be too large.
+    is_excused = method == "milp" and re.search("rounds them down|too large", " ".join(run.notes))
+    fault = NOT_PROMISED if is_excused else "no proof"
     return f"{fault}: levels {run.best and list(run.best.levels)}, bounds {run.bounds}"
 
 
@@ -48,7 +49,7 @@ def bound_fault(instance, expected, past=None, seconds=0.01):
     run = new_run(instance, past)
     first_schedule(run)
     bounds.quick(run)
-    named = prices.named_bounds(run, seconds)
+    named = lagrangian.named_bounds(run, seconds)
     high = {name: bound for name, bound in named.items() if expected is not None and bound > expected[0]}
     return f"the bounds {high}" if high else _false_claim(run, expected)
 

@@ -1,5 +1,7 @@
 """What `cpsat.build` and `milp.build` return: a model that a user extends by name, and then solves."""
 
+import math
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from numbers import Integral
@@ -11,6 +13,7 @@ from changeover.core.floor import Picks
 from changeover.core.timing import Timing, measure, to_schedule
 from changeover.modelling.network import Network, Scope
 from changeover.modelling.pools import MOST_JOBS, count_arcs, model_size
+from changeover.modelling.replaced import Objective, ReplacedResult
 from changeover.problem import limits
 from changeover.problem.checker import check
 from changeover.problem.errors import InputError, suggest
@@ -26,7 +29,11 @@ _MOST_ARCS = 2_000_000
 
 
 class ExtendedRun(Run):
-    """A run that keeps the solver's own start times, since an added constraint may make a job wait."""
+    """A run that keeps the solver's own times, since an added constraint may make a job or a setup wait."""
+
+    # Where the user has replaced the objective, its value in `best` and the solver's bound, as minimised.
+    replaced: Objective | None = None
+    value, bound = math.inf, -math.inf
 
     def accept(
         self,
@@ -35,17 +42,31 @@ class ExtendedRun(Run):
         setup_starts: list[int] | None,
         picks: Picks | None = None,
         *,
-        always: bool,
+        values: Any = None,
+        always: bool = False,
     ) -> bool:
-        """Keep a solution if it is the best, or `always`. False if it breaks a rule of the instance."""
+        """Keep a solution, with all its variables' `values`, if it is the best. False if it breaks a rule."""
         timing = measure(self.arrays, self.plant, sequences, starts, setup_starts, picks)
+        if timing is not None and setup_starts is not None:
+            timing = _with_setups_at(timing, setup_starts)
         if timing is None or not check(self.instance, to_schedule(self.instance, timing)):
             return False
         with self._lock:
-            if always or self.best is None or timing.levels <= self.best.levels:
+            if self.replaced is not None:
+                self.best, self.value = timing, self.replaced.value(values)
+            elif always or self.best is None or timing.levels <= self.best.levels:
                 self.best = timing
                 self._announce()
         return True
+
+
+def _with_setups_at(timing: Timing, starts: list[int]) -> Timing:
+    """`measure` has moved the setups that nothing in the instance holds back to right before their jobs."""
+    ends = [
+        end + start - moved
+        for start, moved, end in zip(starts, timing.setup_start, timing.setup_end, strict=True)
+    ]
+    return timing._replace(setup_start=starts, setup_end=ends)
 
 
 class ExtensibleModel(ABC):
@@ -59,6 +80,7 @@ class ExtensibleModel(ABC):
     """
 
     _METHODS: ClassVar[tuple[Method, ...]]  # its own, and then those that a refusal may suggest
+    _own_objective: Any
     _NETWORK: ClassVar[type[Network]] = Network
 
     def __init__(self, instance: Instance, indexed: bool, horizon: int | None) -> None:
@@ -77,8 +99,9 @@ class ExtensibleModel(ABC):
                 f"the model would have {network.count:,} jobs and about {arcs:,} arcs; "
                 f"the limits are {MOST_JOBS:,} and {_MOST_ARCS:,}"
             )
-        self._instance, self._network = instance, network
+        self._instance, self._network, self._has_own_horizon = instance, network, horizon is not None
         self._index = {job.id: position for position, job in enumerate(instance.jobs)}
+        self._choices: list[Any] = []  # those that were made for the user
         self._parts = parts = self._formulate(network)
         self.start: dict[str, Any] = dict(zip(self._index, parts.start, strict=True))
         self.end: dict[str, Any] = dict(zip(self._index, parts.end, strict=True))
@@ -96,14 +119,14 @@ class ExtensibleModel(ABC):
                         f"'{machine}' shares its variables with identical machines; build with indexed=True"
                     )
                 return on[index]
-        return self._any_of([])
+        return self._choice([])
 
     def follows(self, job: str, previous: str) -> Any:
         """A 0-1 variable: `job` comes directly after `previous` on some machine."""
         arc = self._job(previous), self._job(job)
         if any(not pool.routed and pool.duration.keys() >= set(arc) for pool in self._network.pools):
             raise InputError("a machine without setups has no sequence variables; build with indexed=True")
-        return self._any_of([arcs[arc] for arcs in self._parts.arcs if arc in arcs])
+        return self._choice([arcs[arc] for arcs in self._parts.arcs if arc in arcs])
 
     @abstractmethod
     def _formulate(self, network: Network) -> Any:
@@ -112,6 +135,26 @@ class ExtensibleModel(ABC):
     @abstractmethod
     def _any_of(self, choices: list[Any]) -> Any:
         """The sum of 0-1 variables that exclude each other, as one variable."""
+
+    def _choice(self, choices: list[Any]) -> Any:
+        self._choices.append(self._any_of(choices))
+        return self._choices[-1]
+
+    def _key(self, variable: Any) -> Any:
+        """What indexes a variable in a solution's values; None for any other expression."""
+        return getattr(variable, "name", None)
+
+    def _may_gain_from_waiting(self, objective: Objective) -> bool:
+        """False if it only grows with the times, and else reads nothing but assignments and sequences."""
+        parts = self._parts
+        times = {self._key(time) for time in (*parts.start, *parts.end, parts.makespan)}
+        choices = {self._key(chosen) for own in (*parts.on, *parts.arcs) for chosen in own.values()}
+        choices.update(map(self._key, self._choices))
+        rising = times | {key for key, factor in self._own_objective.factors.items() if factor > 0}
+        return any(
+            key not in choices and (factor < 0 or key not in rising)
+            for key, factor in objective.factors.items()
+        )
 
     def _job(self, job: str) -> int:
         if str(job) not in self._index:
@@ -131,7 +174,7 @@ class ExtensibleModel(ABC):
     def _solve(
         self,
         work: Callable[[ExtendedRun], None],
-        own_objective: bool,
+        replaced: Objective | bool | None,
         time_limit: float | None,
         threads: int | None,
         seed: int,
@@ -146,11 +189,30 @@ class ExtensibleModel(ABC):
             "The status and the bound hold for the model as it was extended, in which every job ends by "
             f"{self._instance.time_scale.text(self.horizon)}."
         )
-        if not own_objective:
-            run.notes.append("The model's objective was replaced; the values shown are the instance's own.")
+        run.replaced = replaced if isinstance(replaced, Objective) else None
+        if run.replaced is not None:
+            self._note_replacement(run, run.replaced)
         interrupted = execution.supervise(run, lambda: work(run))
         if run.infeasible:
             run.notes.append("If added constraints make jobs wait, build with a later `horizon`.")
-        # Only now, or a schedule that meets it would end the search for a replaced objective.
-        bounds.quick(run)
-        return execution.to_result(run, self._METHODS[0].name, interrupted, given)
+        with run._lock:  # A solver that is slow to stop may still report.
+            # Only now, or a schedule that meets it would end the search for a replaced objective.
+            bounds.quick(run)
+            result = execution.to_result(run, self._METHODS[0].name, interrupted, given)
+            if run.replaced is None or run.infeasible:
+                return result
+            if run.best is None:
+                return result.model_copy(update={"lower_bound": None})
+            return ReplacedResult.of(result, run.replaced, run.value, run.bound)
+
+    def _note_replacement(self, run: Run, objective: Objective) -> None:
+        run.notes.append(
+            "The model's objective was replaced; `levels`, files and charts show the instance's own."
+        )
+        if not self._has_own_horizon and self._may_gain_from_waiting(objective):
+            run.notes.append(
+                f"The default horizon of {self.horizon:,} ticks leaves no room for waiting on purpose. "
+                "It can cut off the optimum of this objective, as it does for earliness: "
+                "build with a `horizon` that holds it."
+            )
+            warnings.warn(run.notes[-1], stacklevel=4)

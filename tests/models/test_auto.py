@@ -1,12 +1,15 @@
 from dataclasses import replace
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import changeover
 from changeover.models import cpsat, precedence_tree
 from changeover.models.auto import provers
-from tests.claims import new_run
-from tests.support import PAPER_EXAMPLE, assert_proves
+from tests.claims import method_fault, new_run
+from tests.drawing import random_floor
+from tests.support import PAPER_EXAMPLE, assert_proves, best_levels, floors, replans, small_floor_cases
 
 
 def takers(run):
@@ -27,3 +30,14 @@ def test_a_prover_gets_only_what_it_lists(lacking, monkeypatch):
     assert not any(takers(run))
     cpsat.attack(run, workers=1, seconds=60)
     assert run.best is None
+
+
+def test_auto_proves_small_floor_cases():
+    for instance, expected in small_floor_cases()[::4]:
+        assert method_fault("auto", instance, expected) is None
+
+
+@settings(max_examples=30)
+@given(st.tuples(floors(), st.none()) | replans(random_floor))
+def test_auto_matches_enumeration_under_the_floors_rules(case):
+    assert method_fault("auto", case[0], best_levels(*case), case[1]) is None

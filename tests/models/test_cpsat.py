@@ -12,13 +12,25 @@ from changeover import Instance
 from changeover.modelling.network import Network, Scope
 from changeover.modelling.pools import arcs_used
 from changeover.models import cpsat
-from changeover.models.cpsat import method
+from changeover.models.cpsat import holders, method
 from changeover.models.cpsat.driver import new_solver, whole_bound
 from changeover.models.cpsat.formulation import Formulation
 from changeover.models.cpsat.reduced_costs import reduce_costs
 from changeover.models.listing.method import first_schedule
-from tests.claims import new_run
-from tests.support import PAPER_EXAMPLE, ROOT, assert_proves, best_levels, instances, optimum, plants, replans
+from changeover.runtime.execution import to_result
+from tests.claims import method_fault, new_run
+from tests.drawing import random_floor
+from tests.support import (
+    PAPER_EXAMPLE,
+    ROOT,
+    assert_proves,
+    best_levels,
+    floors,
+    instances,
+    optimum,
+    plants,
+    replans,
+)
 
 
 def started(instance, past=None):
@@ -42,7 +54,10 @@ def alone(strategy):
 @settings(max_examples=80)
 @given(alone(instances(max_jobs=6, without=["setups", "initial"]) | instances() | plants()) | replans())
 def test_the_warm_start_is_complete_and_feasible(case):
-    run = started(*case)
+    assert_hint_holds(started(*case))
+
+
+def assert_hint_holds(run):
     if run.best is None:
         return
     network = Network(run.arrays, run.plant, Scope(len(run.bounds), run.best.levels))
@@ -261,3 +276,89 @@ def test_identical_machines_may_all_stay_empty():
     )
     result = changeover.solve(instance, "cpsat", threads=1, time_limit=60)
     assert (result.status, result.levels) == ("optimal", [0, 10])
+
+
+def test_alone_it_has_no_schedule_and_no_bound_but_its_own():
+    instance = changeover.read(PAPER_EXAMPLE)
+    result = changeover.solve(instance, "cpsat", alone=True, time_limit=0)
+    assert (result.status, result.lower_bound) == ("unknown", 0)
+    assert_proves(changeover.solve(instance, "cpsat", alone=True, threads=1, time_limit=60), 4)
+
+
+def assert_solved_alone(instance, past):
+    run = new_run(instance, past)
+    cpsat.attack(run, workers=1, seconds=60)
+    assert run.proved
+    assert (run.best and list(run.best.levels)) == best_levels(instance, past)
+    to_result(run, "cpsat", False, {})
+    assert_hint_holds(run)
+
+
+@settings(max_examples=90)
+@given(
+    alone(floors() | floors(large=True) | floors(without=["setups", "initial", "costs"]))
+    | replans(random_floor)
+)
+def test_the_floors_rules_match_enumeration_and_take_a_hint(case):
+    assert_solved_alone(*case)
+
+
+@settings(max_examples=30)
+@given(alone(floors(always=["reduced"])) | replans(random_floor, always=["reduced"]))
+def test_reduced_spans_may_be_counted_on_a_clock_of_their_own(monkeypatch, case):
+    monkeypatch.setattr(holders, "_MOST_REPEATS", 0)
+    assert_solved_alone(*case)
+
+
+def test_a_pinned_job_may_pause_with_its_member():
+    instance = Instance(
+        machines=1,
+        jobs=[{"id": "a", "duration": 4, "fixed_start": 0, "needs": {"either": 1}}],
+        resources=[{"id": "early"}, {"id": "late"}, {"id": "either", "any_of": ["early", "late"]}],
+        calendars=[{"of": ["early"], "closed": [[2, 5]]}, {"of": ["late"], "closed": [[1, 9]]}],
+    )
+    assert method_fault("cpsat", instance, [7]) is None
+
+
+def test_steps_that_start_together_admit_no_cycle():
+    # Before `a`, job `b` would end at 0, but the sequence would run against the precedence.
+    instance = Instance(
+        machines=1,
+        jobs=[{"id": "a", "duration": 5, "weight": 0}, {"id": "b", "duration": 0}],
+        precedences=[{"before": "a", "after": "b", "kind": "start_start"}],
+        objective="weighted_completion",
+    )
+    assert method_fault("cpsat", instance, [5], alone=True) is None
+
+
+def test_the_model_grows_with_members_and_not_with_their_combinations():
+    # Each of 12 choices has a member who stops for an hour of its own, and one who stops for two.
+    people = {
+        f"{kind}{n}": [[2 * n + 1, 2 * n + 1 + hours]]
+        for n in range(12)
+        for kind, hours in (("a", 1), ("b", 2))
+    }
+    instance = Instance(
+        machines=1,
+        jobs=[{"id": "job", "duration": 12_001, "needs": {f"c{n}": 1 for n in range(12)}}],
+        resources=[{"id": name} for name in people]
+        + [{"id": f"c{n}", "any_of": [f"a{n}", f"b{n}"]} for n in range(12)],
+        calendars=[{"of": [name], "closed": closed} for name, closed in people.items()],
+    )
+    built = cpsat.build(instance)
+    assert len(built.model.proto.variables) < 200
+    assert_proves(built.solve(threads=1, time_limit=60), 12_013)
+
+
+@pytest.mark.parametrize("days", [3000, 3_000_000])
+def test_the_model_of_a_headcount_does_not_grow_with_the_horizon(days):
+    instance = Instance(
+        machines=2,
+        jobs=[{"id": name, "duration": 9, "release": 24 * days, "needs": {"packer": 1}} for name in "ab"],
+        resources=[
+            {"id": "packer", "capacity": 2, "reduced": [{"capacity": 1, "period": 24, "during": [[0, 6]]}]}
+        ],
+    )
+    built = cpsat.build(instance)
+    assert len(built.model.proto.variables) < 100
+    assert_proves(built.solve(threads=1, time_limit=60), 24 * days + 15)

@@ -5,28 +5,32 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+import changeover
 from changeover import Instance
 from changeover.runtime.execution import to_result
 from changeover.solver import conflicts
 from changeover.solver.conflicts.shrinking import _cause, _Inquiry
 from changeover.solver.conflicts.suspects import Cause, other_rules, without
 from tests.claims import conflict_fault, new_run
-from tests.support import is_feasible, least_overrun, plants, replans
+from tests.drawing import random_floor
+from tests.support import floors, is_feasible, least_overrun, plants, replans
 
 TIGHT = {"always": ["deadlines", "pins"], "without": ["ranked"]}
 cases = st.tuples(plants(**TIGHT) | plants(large=True, **TIGHT), st.none()) | replans(**TIGHT)
+TIGHT_FLOOR = {"always": ["longest_waits", "deadlines"], "without": ["ranked"]}
+floor_cases = st.tuples(floors() | floors(**TIGHT_FLOOR), st.none()) | replans(random_floor, **TIGHT_FLOOR)
 SHIFTS = [{"period": 24, "open": [[6, 22]]}]
 
 
-@settings(max_examples=120)
-@given(cases)
+@settings(max_examples=200)
+@given(cases | floor_cases)
 def test_an_obvious_conflict_is_one(case):
     if finding := conflicts.obvious(new_run(*case)):
         assert conflict_fault(finding, *case) is None
 
 
-@settings(max_examples=20)
-@given(cases)
+@settings(max_examples=35)
+@given(cases | floor_cases)
 def test_a_shrunk_conflict_is_minimal(case):
     assume(not is_feasible(*case))
     finding = conflicts.shrink(new_run(*case), 60)
@@ -48,7 +52,10 @@ def test_other_rules_are_shrunk_as_well(instance):
 
 
 @settings(max_examples=20)
-@given(st.tuples(plants(always=["deadlines"]), st.none()) | replans(always=["deadlines"]))
+@given(
+    st.tuples(plants(always=["deadlines"]) | floors(always=["deadlines"]), st.none())
+    | replans(always=["deadlines"])
+)
 def test_the_nearest_miss_has_the_least_overrun(case):
     assume(not is_feasible(*case))
     run = new_run(*case)
@@ -103,6 +110,26 @@ def job(name, duration, **fields):
             "job 'A' takes 5, and there is not that much unbroken working time",
         ),
         (
+            {
+                "jobs": [job("mix", 2), job("age", 5), job("fill", 3)],
+                "precedences": [
+                    {"before": "mix", "after": "age"},
+                    {"before": "age", "after": "fill", "lag": 1},
+                    {"before": "mix", "after": "fill", "max_lag": 4},
+                ],
+            },
+            [("max_lag", "fill")],
+            "job 'fill' must start at most 4 after the end of 'mix', but the durations, lags and dates of",
+        ),
+        (
+            {
+                "jobs": [job("mix", 2, deadline=5), job("fill", 3, release=12)],
+                "precedences": [{"before": "mix", "after": "fill", "max_lag": 4}],
+            },
+            [("max_lag", "fill"), ("deadline", "mix")],
+            "miss that by 3",
+        ),
+        (
             {"jobs": [job("A", 1), job("B", 1)], "setups": [[0, None], [0, 0]], "initial_setups": [0, None]},
             [("initial_setups", None), ("setups", None)],
             "job 'B' may neither be first nor follow",
@@ -152,3 +179,40 @@ def test_a_rule_that_the_tests_do_not_list_makes_them_step_aside():
     conflict, minimal = conflicts.shrink(run, 60)
     conflicts.nearest_miss(run, 60)
     assert ([entry.rule for entry in conflict], minimal, run.nearest) == (["jobs.splittable"], False, None)
+
+
+ON_EACH = [job("A", {"M1": 4}, deadline=9, needs={"R": 1}), job("B", {"M2": 4}, deadline=9, needs={"R": 1})]
+
+
+@pytest.mark.parametrize(
+    ("fields", "rule", "words"),
+    [
+        (
+            {"jobs": ON_EACH, "resources": [{"id": "R", "mounted": True}], "initial_setups": [1, 1]},
+            "mounted",
+            "'R' sits in the machine",
+        ),
+        (
+            {"jobs": ON_EACH, "resources": [{"id": "R", "reduced": [{"capacity": 0, "during": [[0, 2]]}]}]},
+            "reduced",
+            "'R' has a capacity of only 0 from 0 to 2",
+        ),
+        (
+            {"jobs": [job("A", 4, deadline=5)], "cleanings": [{"every": 6, "length": 2, "since": 3}]},
+            "cleanings",
+            "each machine must be cleaned for 2 after at most 6 of work",
+        ),
+        (
+            {
+                "jobs": [job("A", {"M1": 1}), job("B", {"M1": 1})],
+                "precedences": [{"before": "A", "after": "B", "blocks": "end"}],
+            },
+            "blocks",
+            "job 'A' blocks its machine until 'B' has ended",
+        ),
+    ],
+)
+def test_the_floors_limits_are_named(fields, rule, words):
+    result = changeover.solve(Instance(machines=2, **fields), "cpsat", threads=1, time_limit=60)
+    assert (result.status, result.conflict_minimal, result.conflict[-1].rule) == ("infeasible", True, rule)
+    assert words in result.conflict[-1].message

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
 
-from changeover.bounds import assignment, prices
+from changeover.bounds import assignment, lagrangian
 from changeover.bounds.destructive import prover as destructive
 from changeover.models import cpsat
 from changeover.models.auto import provers
@@ -35,7 +35,7 @@ def prepare(run: Run | None = None) -> None:
     exact += [precedence_tree] * (run is None or provers.suits_tree(run))
     with compiling_beside(exact[0].__name__) if exact else nullcontext():
         engines.prepare(run)
-        prices.prepare(run)
+        lagrangian.prepare(run)
     for module in exact:
         module.prepare()
 
@@ -54,10 +54,10 @@ def improve(run: Run) -> None:
         local.advance(count**2, threads=1, in_steps=True)
         glancing.advance(min(_GLANCE_SECONDS, 0.1 * whole))
     assignment.improve(run, share=0.1)
-    lagrangian = prices.Pricing(run)
+    ascent = lagrangian.LagrangianBounds(run)
     local.advance(min(_SETTLING * count**2 / (4 if count <= provers.TREE_JOBS else 1), 0.08 * whole))
 
-    lagrangian.advance(min(_FIRST_SLICE, 0.1 * whole))
+    ascent.advance(min(_FIRST_SLICE, 0.1 * whole))
     if not run.done and count <= _SETTLED_JOBS and provers.suits_cpsat_at_once(run):
         _share(run, local, [attack], min(_CPSAT_GLANCE_SECONDS, 0.2 * whole))
 
@@ -65,9 +65,9 @@ def improve(run: Run) -> None:
     _in_slices(
         run,
         local,
-        lagrangian,
+        ascent,
         provers.lagrangian_share(run) * whole,
-        lambda seconds, _: lagrangian.advance(seconds),
+        lambda seconds, _: ascent.advance(seconds),
     )
     if prover is not None:
         # On one machine it is all or nothing, and CP-SAT deserves its turn.
@@ -87,14 +87,24 @@ def improve(run: Run) -> None:
 
 
 def _in_slices(
-    run: Run, local: engines.Search, prover: prices.Pricing | destructive.Prover, seconds: float, work: Work
+    run: Run,
+    local: engines.Search,
+    prover: lagrangian.LagrangianBounds | destructive.Prover,
+    seconds: float,
+    work: Work,
 ) -> None:
     """Let a prover that can be paused work beside the search, until it has nothing more to give."""
     length, until = _FIRST_SLICE, run.elapsed + seconds
     work(min(length, seconds), 1)
     while not prover.finished and (left := min(local.seconds_left, until - run.elapsed)) > 0:
         length = min(2 * length, _LONGEST_SLICE, max(_FIRST_SLICE, run.options.time_limit / _SLICES))
-        _share(run, local, [work], min(length, left), can_spread=not isinstance(prover, prices.Pricing))
+        _share(
+            run,
+            local,
+            [work],
+            min(length, left),
+            can_spread=not isinstance(prover, lagrangian.LagrangianBounds),
+        )
 
 
 def _share(

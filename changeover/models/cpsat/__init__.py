@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 
 __all__ = ["Model", "build"]
 
-METHOD = Method("cpsat", f"{__name__}.method", PLANT_RULES, PLANT_OBJECTIVES)
+METHOD = Method(
+    "cpsat", f"{__name__}.method", PLANT_RULES, PLANT_OBJECTIVES, frozenset({"order", "initial", "alone"})
+)
 
 
 def suits(run: Run) -> bool:

@@ -24,6 +24,7 @@ from tests.support import (
     plants,
     replans,
     small_cases,
+    small_floor_cases,
     small_plant_cases,
 )
 
@@ -40,8 +41,9 @@ def test_proves_all_small_cases(method):
         assert_proves(solve(instance, method), expected)
 
 
-def test_cpsat_proves_all_small_plant_cases():
-    for instance, expected in small_plant_cases():
+@pytest.mark.parametrize("cases", [small_plant_cases, small_floor_cases])
+def test_cpsat_proves_all_small_cases_of_plants(cases):
+    for instance, expected in cases():
         assert method_fault("cpsat", instance, expected) is None
 
 
