@@ -10,7 +10,7 @@ from functools import partial
 
 from changeover.bounds import assignment, lagrangian
 from changeover.bounds.destructive import prover as destructive
-from changeover.models import cpsat
+from changeover.models import cpsat, search
 from changeover.models.auto import provers
 from changeover.models.precedence_tree import method as precedence_tree
 from changeover.models.search import engines
@@ -31,6 +31,8 @@ Work = Callable[[float, int], None]
 
 
 def prepare(run: Run | None = None) -> None:
+    if run is not None and search.METHOD.refusal(run.instance, run.rules):
+        return
     exact = [destructive] * (run is None or provers.suits_destructive_bound(run))
     exact += [precedence_tree] * (run is None or provers.suits_tree(run))
     with compiling_beside(exact[0].__name__) if exact else nullcontext():
@@ -41,6 +43,9 @@ def prepare(run: Run | None = None) -> None:
 
 
 def improve(run: Run) -> None:
+    if search.METHOD.refusal(run.instance, run.rules):
+        cpsat.improve(run)
+        return
     count, local = len(run.instance.jobs), engines.new_search(run)
 
     def attack(seconds: float, workers: int) -> None:

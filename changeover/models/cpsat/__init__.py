@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from changeover.modelling.pools import fits_cpsat
 from changeover.modelling.pools import model_size as model_size
-from changeover.problem.rules import PLANT_RULES
+from changeover.problem.rules import FLOOR_RULES
 from changeover.runtime.declaration import PLANT_OBJECTIVES, Method
 from changeover.runtime.run import Run
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 __all__ = ["Model", "build"]
 
 METHOD = Method(
-    "cpsat", f"{__name__}.method", PLANT_RULES, PLANT_OBJECTIVES, frozenset({"order", "initial", "alone"})
+    "cpsat", f"{__name__}.method", FLOOR_RULES, PLANT_OBJECTIVES, frozenset({"order", "initial", "alone"})
 )
 
 

@@ -107,8 +107,11 @@ class _Inquiry:
         are_limits = all(suspect.rule in LIMITS for suspect in cause.suspects)
         open_to_doubt = self._limits if are_limits else self._limits + self._others
         needed: set[Suspect] = set()
+        # A pause can help a job to end late enough, so there what was needed may no longer be.
+        asks_again = not are_limits and "precedences.kind" in self._run.rules
         size = len(cause.suspects)
         while size and not self._is_over():
+            count = len(cause.suspects)
             stretches = [cause.suspects[at : at + size] for at in range(0, len(cause.suspects), size)]
             for stretch in stretches:
                 left_out = set(stretch) & set(cause.suspects)
@@ -118,11 +121,12 @@ class _Inquiry:
                 answer = self._ask(rest, open_to_doubt)
                 if isinstance(answer, Cause):
                     cause = answer
-                    if not are_limits and "precedences.kind" in self._run.rules:
-                        needed.clear()  # A pause can help a job to end late enough, so it may not be.
                 elif answer and len(left_out) == 1:
                     needed |= left_out
-            size = 0 if size == 1 else (min(size, len(cause.suspects)) + 1) // 2
+            if asks_again and len(cause.suspects) < count:
+                needed.clear()
+            else:
+                size = 0 if size == 1 else (min(size, len(cause.suspects)) + 1) // 2
         return cause, needed >= set(cause.suspects)
 
     def _ask(self, kept: list[Suspect], open_to_doubt: list[Suspect]) -> Cause | bool:

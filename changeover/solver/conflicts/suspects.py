@@ -97,7 +97,7 @@ def without(instance: Instance, dropped: Collection[Suspect]) -> Instance:
     for rule, place in dropped:
         places[rule].add(place)
     jobs, named = list(instance.jobs), set(places)
-    for rule in named & OF_JOBS:
+    for rule in named & OF_JOBS.keys():
         for index in places[rule]:
             jobs[index] = jobs[index].model_copy(update={rule: OF_JOBS[rule]})
     freed, unhurried, unblocking = (
@@ -130,7 +130,7 @@ def without(instance: Instance, dropped: Collection[Suspect]) -> Instance:
         ],
     }
     lifted = {"start_order": None, "anticipatory_setups": True, "pausable_setups": True}
-    changes |= {rule: lifted[rule] for rule in named & lifted}
+    changes |= {rule: lifted[rule] for rule in named & lifted.keys()}
     changes |= {rule: _allowed(getattr(instance, rule)) for rule in named & {"setups", "initial_setups"}}
     return instance.model_copy(update=changes)
 
