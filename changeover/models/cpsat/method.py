@@ -8,11 +8,11 @@ from contextlib import suppress
 
 from ortools.sat.python import cp_model
 
-from changeover.core.timing import Timing
+from changeover.core.compaction import compact
+from changeover.core.timing import Timing, measure
 from changeover.modelling import levels
 from changeover.modelling.budget import checkpoint
 from changeover.modelling.network import Network, Scope
-from changeover.modelling.shifting import shift_left
 from changeover.models.cpsat import suits
 from changeover.models.cpsat.driver import final_bound, search, tuned_solver, vary, whole_bound
 from changeover.models.cpsat.formulation import Formulation
@@ -126,7 +126,5 @@ def offer(run: Run, formulation: Formulation, values: Sequence[int]) -> Timing |
     sequences = formulation.sequences(values)
     if run.is_classic or not formulation.timed:
         return run.offer(sequences)
-    start, setup_start, picks = formulation.times(values)
-    if run.plant.floor is not None:
-        return run.offer_times(sequences, start, setup_start, picks)
-    return run.offer_times(sequences, *shift_left(formulation.network, sequences, start, setup_start))
+    timing = measure(run.arrays, run.plant, sequences, *formulation.times(values))
+    return run.offer_timing(timing and compact(run.arrays, run.plant, timing))
