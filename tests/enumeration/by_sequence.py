@@ -8,7 +8,7 @@ A replan also gains from a job that waits for its old start, so that is tried as
 """
 
 import math
-from itertools import combinations, pairwise, product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from tests.enumeration.rules import calendars_of, change_price, entry, work
@@ -53,12 +53,12 @@ class Enumeration:
         self.links = [(index[link.before], index[link.after], link) for link in instance.precedences]
         order = [index[name] for name in instance.start_order or []]
         self.in_order = list(pairwise(order))
-        self.horizon, self.spans = self.find_horizon(), {}
+        (self.settled, self.cycle), self.spans = self.settling(), {}
         self.best, self.seen = None, set()
         self.extend(())
 
-    def find_horizon(self):
-        """Once only repeating spans are left, a whole cycle in which nothing runs or waits can be cut out."""
+    def settling(self):
+        """The time from which only repeating spans are left, plus all lags; and their common period."""
         instance, past = self.instance, self.past
         cuts = [cut for resource in instance.resources for cut in resource.reduced]
         spans = [span for c in instance.calendars for span in (*c.closed, *(c.open or []))]
@@ -67,27 +67,16 @@ class Enumeration:
         dates += [*map(int, (*past.free, *past.start)), *(hold[2] for hold in past.held)] if past else []
         dates += past.earliest_end.values() if past else []
         cycle = math.lcm(*(own.period for own in (*instance.calendars, *cuts) if own.period))
-        horizon = max(dates) + sum(max(0, link.lag) for link in instance.precedences)
-        for job in range(len(self.jobs)):
-            steps = [
-                step
-                for machine, last in product(range(len(self.machines)), [None, *range(len(self.jobs))])
-                for step in self.steps_for(
-                    job, machine, [] if last is None else [Step(last, machine, *[0] * 5)]
-                )
-            ]
-            setup = max((step.setup for step in steps), default=0)
-            duration = max(self.jobs[job].duration_on(name) or 0 for name in self.machines)
-            horizon += sum(self.longest(length, cycle) + cycle for length in (setup, duration))
-        return horizon
+        return max(dates) + sum(max(0, link.lag) for link in instance.precedences), cycle
 
-    def longest(self, length, cycle):
-        """The most time that this much work takes under any mix of the repeating calendars."""
-        repeating = [calendar for calendar in self.instance.calendars if calendar.period]
-        mixes = (mix for size in range(len(repeating)) for mix in combinations(repeating, size + 1))
-        plain = ([c.model_copy(update={"closed": []}) for c in mix] for mix in mixes)
-        spans = [work(mix, 0, length, True) for mix in plain] if length else []
-        return max([length, *(span[1] + cycle for span in spans if span)])
+    def horizon(self, activities):
+        """From then on, a whole cycle in which nothing runs or waits can be cut out."""
+        horizon = self.settled + self.cycle
+        for own in (own for own in activities if own.length):
+            # Each cycle has as much working time as the next, so any other start ends within one more.
+            first = self.span(own, self.settled, 0) if own.pausable else None
+            horizon += own.length if first is None else first[1] - self.settled + self.cycle
+        return horizon + self.cycle * len(activities)
 
     def extend(self, steps):
         """Jobs are added in an order that agrees with all sequences and precedences, so there is no cycle."""
@@ -298,9 +287,10 @@ class Timetable:
 
     def untangle(self, activities, holds):
         stack, seen = [(frozenset(), [0] * (4 * len(self.whole.jobs) + 1))], set()
+        horizon = self.whole.horizon(activities)
         while stack:
             extra, time = stack.pop()
-            time = self.settle(activities, [*self.arcs, *extra], time)
+            time = self.settle(activities, [*self.arcs, *extra], time, horizon)
             # The times have taken in the arcs from time 0.
             extra = frozenset(arc for arc in extra if arc[0] != ZERO)
             if time is None or (extra, *time) in seen or not self.may_improve(time):
@@ -320,7 +310,7 @@ class Timetable:
                 ]
             stack += [(extra | {arc}, time) for arc in ways]
 
-    def settle(self, activities, arcs, time):
+    def settle(self, activities, arcs, time, horizon):
         """The least times from these on, or None."""
         whole, time, timed = self.whole, time.copy(), []
         for own in activities:
@@ -330,7 +320,7 @@ class Timetable:
             )
             arcs += [] if may_pause else [(own.start + 1, own.start, -own.length)]
             timed += [own] if has_calendars else []
-        while _longest_paths(arcs, time) and max(time) <= whole.horizon:
+        while _longest_paths(arcs, time) and max(time) <= horizon:
             before = time.copy()
             for own in timed:
                 span = whole.span(own, time[own.start], 0 if own.is_open else time[own.start + 1])
@@ -347,9 +337,7 @@ class Timetable:
             resource = self.whole.resources[name]
             timed = [(time[h.since[0]] + h.since[1], time[h.until[0]] + h.until[1], h) for h in own]
             limits = [(0, math.inf, resource.capacity)]
-            limits += _reduced(
-                resource, min((t[0] for t in timed), default=0), max((t[1] for t in timed), default=0)
-            )
+            limits += sorted({limit for first, last, _ in timed for limit in _reduced(resource, first, last)})
             for (begin, end, capacity), (since, _, _) in product(limits, timed):
                 moment = max(begin, since)
                 meeting = [hold for first, last, hold in timed if first <= moment < min(last, end)]

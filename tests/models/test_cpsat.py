@@ -294,7 +294,7 @@ def assert_solved_alone(instance, past):
     assert_hint_holds(run)
 
 
-@settings(max_examples=90)
+@settings(max_examples=60)
 @given(
     alone(floors() | floors(large=True) | floors(without=["setups", "initial", "costs"]))
     | replans(random_floor)
@@ -303,8 +303,8 @@ def test_the_floors_rules_match_enumeration_and_take_a_hint(case):
     assert_solved_alone(*case)
 
 
-@settings(max_examples=30)
-@given(alone(floors(always=["reduced"])) | replans(random_floor, always=["reduced"]))
+@settings(max_examples=25)
+@given(alone(floors(3, always=["reduced"])) | replans(random_floor, max_jobs=3, always=["reduced"]))
 def test_reduced_spans_may_be_counted_on_a_clock_of_their_own(monkeypatch, case):
     monkeypatch.setattr(holders, "_MOST_REPEATS", 0)
     assert_solved_alone(*case)

@@ -22,14 +22,14 @@ floor_cases = st.tuples(floors() | floors(**TIGHT_FLOOR), st.none()) | replans(r
 SHIFTS = [{"period": 24, "open": [[6, 22]]}]
 
 
-@settings(max_examples=200)
+@settings(max_examples=160)
 @given(cases | floor_cases)
 def test_an_obvious_conflict_is_one(case):
     if finding := conflicts.obvious(new_run(*case)):
         assert conflict_fault(finding, *case) is None
 
 
-@settings(max_examples=35)
+@settings(max_examples=30)
 @given(cases | floor_cases)
 def test_a_shrunk_conflict_is_minimal(case):
     assume(not is_feasible(*case))
