@@ -6,11 +6,15 @@ import typer
 
 from changeover.commands.options import Output, Seed
 
-_PLANT = "Like a plant"
+_PLANT, _FLOOR = "Like a plant", "With the floor's rules"
 
 
 def _plant(metavar: str, explanation: str) -> Any:
     return typer.Option(metavar=metavar, help=explanation, rich_help_panel=_PLANT)
+
+
+def _floor(metavar: str, explanation: str) -> Any:
+    return typer.Option(metavar=metavar, help=explanation, rich_help_panel=_FLOOR)
 
 
 def generate(
@@ -44,6 +48,15 @@ def generate(
     deadlines: Annotated[float, _plant("SHARE", "Of the jobs, with a deadline that can be met.")] = 0.0,
     pins: Annotated[float, _plant("SHARE", "Of the jobs, with a fixed start and machine.")] = 0.0,
     max_cost: Annotated[int | None, _plant("C", "Setup costs are uniform from 0 to C.")] = None,
+    overlaps: Annotated[float, _floor("SHARE", "Of the precedences, whose jobs may overlap.")] = 0.0,
+    waits: Annotated[float, _floor("SHARE", "Of the steps in chains, with a longest wait.")] = 0.0,
+    blocking: Annotated[float, _floor("SHARE", "Of the steps in chains, that block their machine.")] = 0.0,
+    mounted: Annotated[
+        bool, typer.Option("--mounted", help="The moulds sit in the machines.", rich_help_panel=_FLOOR)
+    ] = False,
+    setters: Annotated[int, _floor("N", "Named people, any one of whom does a long setup.")] = 0,
+    packers: Annotated[int, _floor("N", "Headcount for half the jobs; a third fewer from 14:00.")] = 0,
+    clean_every: Annotated[int, _floor("T", "The most work between two cleanings.")] = 0,
 ) -> None:
     """Make a seeded random instance."""
     import changeover
@@ -71,6 +84,13 @@ def generate(
         deadlines=deadlines,
         pins=pins,
         max_cost=max_cost,
+        overlaps=overlaps,
+        waits=waits,
+        blocking=blocking,
+        mounted=mounted,
+        setters=setters,
+        packers=packers,
+        clean_every=clean_every,
     )
     if output is None:
         print(instance_json.dumps(instance), end="")

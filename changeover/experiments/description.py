@@ -12,6 +12,7 @@ from changeover.experiments.triangle import Triple, strong_violation, weak_viola
 from changeover.models.listing.method import first_schedule
 from changeover.problem.instance import Instance
 from changeover.problem.objectives import TERMS, Level, counts_ticks, names_in, text_of
+from changeover.problem.rules import OVERLAPS
 from changeover.runtime.run import Options, Run
 
 _PRICING_SECONDS = 2.0
@@ -21,6 +22,11 @@ _NOTATION_OF_RULES = {
     "calendars": "cal",
     "needs": "res",
     "anticipatory_setups": "nonanticipatory",
+    "precedences.blocks": "block",
+    "resources.mounted": "mounted",
+    "resources.any_of": "choice",
+    "resources.reduced": "res(t)",
+    "cleanings": "clean",
 }
 
 
@@ -91,6 +97,7 @@ def describe(instance: Instance) -> Description:
 
 def _plant_sizes(instance: Instance) -> dict[str, int]:
     jobs, calendars = instance.jobs, instance.calendars
+    arcs, resources = instance.precedences, instance.resources
     return {
         "calendars": len(calendars),
         "calendar_spans": sum(len(calendar.open or []) + len(calendar.closed) for calendar in calendars),
@@ -100,6 +107,14 @@ def _plant_sizes(instance: Instance) -> dict[str, int]:
         "jobs_with_needs": sum(any(job.needs.values()) for job in jobs),
         "deadlines": sum(job.deadline is not None for job in jobs),
         "fixed_starts": sum(job.fixed_start is not None for job in jobs),
+        "overlaps": len({(arc.before, arc.after) for arc in arcs if arc.kind != "end_start" or arc.lag < 0}),
+        "longest_waits": sum(arc.max_lag is not None for arc in arcs),
+        "blocking_steps": len({arc.before for arc in arcs if arc.blocks}),
+        "mounted_tools": sum(resource.mounted for resource in resources),
+        "choices": sum(resource.any_of is not None for resource in resources),
+        "crews_for_long_setups": sum(bool(resource.sets_up_above) for resource in resources),
+        "reduced_capacities": sum(bool(resource.reduced) for resource in resources),
+        "machines_with_cleaning": sum(bool(instance.cleaning_of(name)) for name in instance.machine_names),
     }
 
 
@@ -112,8 +127,11 @@ def three_field_notation(run: Run) -> str:
     machines = "1" if len(arrays.table) == 1 else "R" if unrelated else "P"
     setups = "s_ij" if instance.families is None else "s_fg"
     by_machine = len(arrays.setup) > 1 or len(np.unique(arrays.initial, axis=0)) > 1
+    waits = {arc.max_lag for arc in instance.precedences}
     features = {
-        "prec(l_ij)" if arrays.before.lag.any() else "prec": bool(instance.precedences),
+        "prec(l_ij)" if any(arc.lag for arc in instance.precedences) else "prec": bool(instance.precedences),
+        "overlap": not run.rules.isdisjoint(OVERLAPS),
+        "nwt" if waits == {0} else "l_ij^max": bool(waits - {None}),
         "order": arrays.has_start_order,
         "M_j": not allowed.all(),
         "r_j": arrays.release.any(),

@@ -3,6 +3,7 @@
 import numpy as np
 from pydantic import ValidationError
 
+from changeover.experiments.floor_generator import FloorRules
 from changeover.experiments.plant_generator import PlantRules
 from changeover.problem import limits
 from changeover.problem.errors import InputError, explain
@@ -36,6 +37,13 @@ def generate(
     deadlines: float = 0.0,
     pins: float = 0.0,
     max_cost: int | None = None,
+    overlaps: float = 0.0,
+    waits: float = 0.0,
+    blocking: float = 0.0,
+    mounted: bool = False,
+    setters: int = 0,
+    packers: int = 0,
+    clean_every: int = 0,
 ) -> Instance:
     """A random instance. Durations are uniform from 1, and setups from 0.
 
@@ -56,6 +64,13 @@ def generate(
         deadlines: The share of jobs with a deadline. Some schedule keeps them all, and the pins too.
         pins: The share of jobs with a fixed start and machine.
         max_cost: Setup costs are uniform from 0 to this; 100 by default where the objective counts them.
+        overlaps: The share of precedences whose jobs may overlap.
+        waits: The share of precedences with a longest wait. It needs `chain_length`, and so does `blocking`.
+        blocking: The share of precedences that block their machine, less those that could not.
+        mounted: The moulds sit in the machines.
+        setters: Named people, any one of whom does a setup above half of `max_setup`. They share the shifts.
+        packers: The headcount, of which half the jobs need one. From 14:00 to 24:00 a third are away.
+        clean_every: The most work between two cleanings, which take `max_setup`.
     """
     needs = {field for name in names_in(objective) for field in TERMS[name].needs}
     if max_cost is None:
@@ -67,6 +82,8 @@ def generate(
         shifts, downtime, fitters, moulds, max_cost, eligible, unequal, releases, unpausable, deadlines, pins
     )
     plant.validate(machines, families)
+    floor = FloorRules(overlaps, waits, blocking, mounted, setters, packers, clean_every)
+    floor.validate(chain_length, moulds, round(1.25 * max_duration) if unequal else max_duration)
     # A seed gives the same instance in every release, so new draws come after the old ones.
     rng = np.random.default_rng(seed)
     names = [f"M{number}" for number in range(1, machines + 1)]
@@ -82,7 +99,8 @@ def generate(
     if max_setup:
         setups = rng.integers(0, max_setup + 1, (tables, size, size)) * (1 - np.eye(size, dtype=np.int64))
         data["setups"] = dict(zip(names, setups.tolist(), strict=True)) if unrelated else setups[0].tolist()
-    ids = [rows[index]["id"] for index in rng.permutation(jobs)]
+    order = rng.permutation(jobs).tolist()
+    ids = [rows[index]["id"] for index in order]
     data["precedences"] = [
         {"before": ids[a], "after": ids[b]} for a, b in _arcs(rng, jobs, precedences, chain_length)
     ]
@@ -92,8 +110,12 @@ def generate(
     if "due" in needs:
         _add(rows, "due", plant.on_the_clock(rng.integers(span // 10, 3 * span // 4 + 1, jobs)))
     plant.add_to(data, names, span, rng)
+    sequences = floor.add_to(data, names, order, max_setup, shifts, rng) if floor.are_used else None
     try:
-        return plant.with_promises(Instance.model_validate(data | {"objective": objective}), rng)
+        instance, planted = Instance.model_validate(data | {"objective": objective}), None
+        if sequences is not None and (waits or deadlines or pins):
+            instance, planted = floor.with_planted(instance, sequences)
+        return plant.with_promises(instance, rng, planted)
     except ValidationError as error:
         raise explain(error) from None
 

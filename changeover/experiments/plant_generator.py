@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from changeover.core.arrays import FORBIDDEN, Arrays, Sequences
+from changeover.core.timing import Timing
 from changeover.problem import limits
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
@@ -13,8 +14,8 @@ from changeover.runtime.run import Options, Run
 
 Data = dict[str, Any]
 
-_MORNING, _SHIFT, _DAY, _WORKDAYS = 360, 480, 1440, 5
-_WEEK = 7 * _DAY
+MORNING, SHIFT, DAY, _WORKDAYS = 360, 480, 1440, 5
+_WEEK = 7 * DAY
 _FITTERS_DAY = 720
 _STOPS = (120, 240, 480)
 _MONDAY = "2027-01-04T00:00:00"
@@ -55,14 +56,14 @@ class PlantRules:
         """The time at which so much working time has passed."""
         if not self.shifts:
             return worked
-        days, rest = np.divmod(worked, self.shifts * _SHIFT)
-        return _MORNING + days // _WORKDAYS * _WEEK + days % _WORKDAYS * _DAY + rest
+        days, rest = np.divmod(worked, self.shifts * SHIFT)
+        return MORNING + days // _WORKDAYS * _WEEK + days % _WORKDAYS * DAY + rest
 
     def add_to(self, data: Data, names: list[str], span: int, rng: np.random.Generator) -> None:
         """All rules but deadlines and pins. `span` is about the working time that a machine needs."""
         if self.unequal or self.eligible < 1:
             self._add_lines(data["jobs"], names, rng)
-        for job in _some(data["jobs"], self.releases, rng):
+        for job in some(data["jobs"], self.releases, rng):
             job["release"] = int(rng.integers(0, job.get("due", self.on_the_clock(span)) // 2 + 1))
         if self.max_cost:
             size = len(data.get("families") or data["jobs"])
@@ -71,17 +72,19 @@ class PlantRules:
         self._add_resources(data, names)
         self._add_calendars(data, names, span, rng)
 
-    def with_promises(self, instance: Instance, rng: np.random.Generator) -> Instance:
+    def with_promises(self, instance: Instance, rng: np.random.Generator, planted: Timing | None) -> Instance:
         """Deadlines and pins are taken from one schedule, so that the instance stays feasible."""
         if not self.deadlines and not self.pins:
             return instance
-        run = Run(instance, Options())
-        timing = run.offer(_balanced(run.arrays))
+        timing = planted
+        if timing is None:
+            run = Run(instance, Options())
+            timing = run.offer(_balanced(run.arrays))
         assert timing is not None, "sequences in a topological order can be timed"
         jobs, indices = [job.model_dump(exclude_unset=True) for job in instance.jobs], range(len(timing.end))
-        for index in _some(indices, self.deadlines, rng):
+        for index in some(indices, self.deadlines, rng):
             jobs[index]["deadline"] = timing.end[index]
-        pinned = set(_some(indices, self.pins, rng))
+        pinned = set(some(indices, self.pins, rng))
         for name, sequence in zip(instance.machine_names, timing.sequences, strict=True):
             for index in pinned.intersection(sequence):
                 duration = {name: instance.jobs[index].duration_on(name)}
@@ -113,25 +116,25 @@ class PlantRules:
         calendars = data["calendars"] = []
         if self.shifts:
             data["time_scale"] = {"unit": "minutes", "start": _MONDAY}
-            calendars.append(_weekly(self.shifts * _SHIFT))
+            calendars.append(weekly(self.shifts * SHIFT))
         if self.fitters and self.shifts > 1:
-            calendars.append({"of": ["fitter"], **_weekly(_FITTERS_DAY)})
+            calendars.append({"of": ["fitter"], **weekly(_FITTERS_DAY)})
         for name in names if self.downtime else []:
             starts = np.sort(self.on_the_clock(rng.integers(0, span + 1, self.downtime)))
             stops = np.column_stack([starts, starts + rng.choice(_STOPS, self.downtime)])
             calendars.append({"of": [name], "closed": stops.tolist()})
-        for job in _some(data["jobs"], self.unpausable, rng):
+        for job in some(data["jobs"], self.unpausable, rng):
             longest = max(job["duration"].values()) if isinstance(job["duration"], dict) else job["duration"]
-            if not self.shifts or longest <= self.shifts * _SHIFT:
+            if not self.shifts or longest <= self.shifts * SHIFT:
                 job["pausable"] = False
 
 
-def _weekly(minutes_a_day: int) -> Data:
-    starts = range(_MORNING, _WORKDAYS * _DAY, _DAY)
+def weekly(minutes_a_day: int, first: int = MORNING) -> Data:
+    starts = range(first, _WORKDAYS * DAY, DAY)
     return {"period": _WEEK, "open": [[start, start + minutes_a_day] for start in starts]}
 
 
-def _some(items: Any, share: float, rng: np.random.Generator) -> list[Any]:
+def some(items: Any, share: float, rng: np.random.Generator) -> list[Any]:
     chosen = rng.choice(len(items), int(np.ceil(round(share * len(items), 9))), replace=False)
     return [items[index] for index in np.sort(chosen).tolist()]
 

@@ -1,4 +1,4 @@
-"""What `generate`, `info`, `compare`, `dominance` and the reductions make of the rules of format 2."""
+"""What `generate`, `info`, `compare`, `dominance` and the reductions make of the rules of formats 2 and 3."""
 
 import pytest
 
@@ -6,9 +6,10 @@ import changeover
 from changeover import InputError, Instance, UnsupportedError, generate
 from changeover.experiments.description import describe
 from changeover.experiments.dominance import shrink
-from changeover.problem.rules import rules_of
+from changeover.problem.rules import FLOOR_RULES, PLANT_RULES, rules_of
 from changeover.reductions.start_order import StartOrderToPrecedence
 from changeover.reports.research.terminal import print_comparison
+from tests.enumeration import is_feasible
 from tests.support import best_levels
 
 WORKS = {
@@ -77,3 +78,48 @@ def test_the_papers_experiments_refuse_a_plant_rule_by_name(experiment, options,
     instance = generate(3, 2, precedences=0, **options).replace(start_order=["j1", "j2", "j3"])
     with pytest.raises(UnsupportedError, match=f"'{name}'"):
         experiment(instance)
+
+
+FLOOR = {
+    "overlaps": 0.5,
+    "waits": 1,
+    "blocking": 1,
+    "mounted": True,
+    "setters": 2,
+    "packers": 3,
+    "clean_every": 900,
+}
+SHORT = {
+    "families": 2,
+    "moulds": 2,
+    "max_duration": 8,
+    "max_setup": 4,
+    "clean_every": 9,
+    "deadlines": 0.5,
+    "pins": 0.3,
+}
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_generated_floor_has_a_schedule(seed):
+    instance = generate(3, 2, seed=seed, chain_length=3, **FLOOR | SHORT)
+    assert is_feasible(instance)
+
+
+def test_generate_and_info_know_every_rule_of_the_floor():
+    instance = generate(60, 4, chain_length=2, **WORKS | FLOOR | {"deadlines": 0, "pins": 0})
+    assert rules_of(instance) >= FLOOR_RULES - PLANT_RULES
+    facts = describe(instance).to_dict()
+    assert [facts[name] for name in ("overlaps", "longest_waits", "mounted_tools", "choices")] == [
+        15,
+        30,
+        3,
+        1,
+    ]
+    assert {"overlap", "block", "mounted", "clean"} <= set(facts["notation"].split("|")[1].split(","))
+
+
+@pytest.mark.parametrize("options", [{"waits": 0.5}, {"mounted": True}, {"clean_every": 5}, {"setters": -1}])
+def test_generate_names_a_bad_option_of_the_floor(options):
+    with pytest.raises(InputError, match=next(iter(options))):
+        generate(5, 2, **options)
