@@ -138,12 +138,13 @@ class Placer:
         for machine, sequence in enumerate(timing.sequences):
             for previous, job in pairwise([NONE, *sequence]):
                 taken, crew = uses.get(job, NOTHING), setup_uses.get(job, NOTHING)
-                task = self._task(
-                    job, machine, previous, _ANY_TIME, Wish(cleaned=job in cleaned), is_given=True
-                )
-                assert task is not None
-                setup = Activity(timing.setup_start[job], timing.setup_end[job], self._crew(task, crew), crew)
-                work = Activity(timing.start[job], timing.end[job], self._needs(job, taken), taken)
+                task = self._task(job, machine, previous, _ANY_TIME, NO_WISH)
+                task = task._replace(setup=timing.setup[job], cleaned=job in cleaned)
+                if self.floor is not None and task.setup >= self.floor.cleaning[machine]:
+                    task = task._replace(worked=task.duration)
+                needs = self.crew(machine, task.setup, crew)
+                setup = Activity(timing.setup_start[job], timing.setup_end[job], needs, crew)
+                work = Activity(timing.start[job], timing.end[job], self.needs(job, taken), taken)
                 self.set(job, self._slot(task, setup, work))
 
     def timing(self, sequences: Sequences) -> Timing | None:
@@ -222,7 +223,8 @@ class Placer:
 
         With `lends`, a tool that stays in the machine is taken to be free, whoever has borrowed it.
         """
-        if (task := self._task(job, machine, previous, earliest, wish)) is None:
+        task = self._task(job, machine, previous, earliest, wish)
+        if FORBIDDEN in (task.duration, task.setup):
             return None
         reserved = self._reserved.get(job, ()) if self.slots[job] is None else ()
         self.profiles.hold(reserved, -1)
@@ -244,14 +246,10 @@ class Placer:
                 return freer
         return slot
 
-    def _task(
-        self, job: int, machine: int, previous: int, earliest: Earliest, wish: Wish, is_given: bool = False
-    ) -> _Task | None:
+    def _task(self, job: int, machine: int, previous: int, earliest: Earliest, wish: Wish) -> _Task:
         """A setup is lengthened to a cleaning where that is wished, or where the job needs one."""
         duration = self.arrays.duration.item(job, machine)
         setup = setup_between(self.arrays, machine, previous, job)
-        if FORBIDDEN in (duration, setup) and not is_given:
-            return None
         last = None if previous == NONE else self[previous]
         free, in_place, cleaned, worked = (
             self.opening[machine] if last is None else last.end,
@@ -263,8 +261,8 @@ class Placer:
             in_place = floor.mounted_on[machine] if last is None else dict.fromkeys(last.tools, free)
             if (cleaning := floor.cleaning.item(machine)) < NEVER:
                 worked = (floor.since.item(machine) if last is None else last.worked) + duration
-                is_due = not is_given and setup < cleaning and worked > floor.every.item(machine)
-                if cleaned := wish.cleaned or is_due:
+                is_due = setup < cleaning and worked > floor.every.item(machine)
+                if cleaned := setup != FORBIDDEN and (wish.cleaned or is_due):
                     setup = max(setup, cleaning)
                 worked = duration if setup >= cleaning else worked
         return _Task(
@@ -326,7 +324,7 @@ class Placer:
         plant, floor = self.plant, self.floor
 
         def attempt(uses: Uses) -> Activity | None:
-            needs = self._crew(task, uses)
+            needs = self.crew(task.machine, task.setup, uses)
             others = () if floor is None else (*tools, *(resource for resource, _ in needs))
             hours = plant.setup_hours_of(task.machine, others)
             start, end = self.profiles.fit(hours, since, task.setup, plant.pausable_setups, needs)
@@ -352,7 +350,7 @@ class Placer:
 
         def attempt(uses: Uses) -> Activity | None:
             uses = {**taken, **uses} if taken else uses
-            hours, needs = self.plant.hours_of(job, task.machine, uses.values()), self._needs(job, uses)
+            hours, needs = self.plant.hours_of(job, task.machine, uses.values()), self.needs(job, uses)
             first = since
             if task.earliest.end > since + length:
                 first = max(since, hours.first_to_end_at(task.earliest.end, length, pausable))
@@ -383,16 +381,16 @@ class Placer:
         ]
         return _best_members(options, attempt, aim, ideal, NOTHING, may_stray=True)
 
-    def _crew(self, task: _Task, uses: Uses) -> Needs:
+    def crew(self, machine: int, setup: int, uses: Uses) -> Needs:
         """What a setup holds. A choice without a member in `uses` is left out."""
-        needs, floor = self.plant.crews[task.machine] if task.setup else (), self.floor
-        if floor is None or not (crews := floor.crews_of(task.machine, task.setup)):
+        needs, floor = self.plant.crews[machine] if setup else (), self.floor
+        if floor is None or not (crews := floor.crews_of(machine, setup)):
             return needs
         return _added(
             needs, [(uses.get(own, own), 1) for own in crews if own in uses or not floor.members[own]]
         )
 
-    def _needs(self, job: int, uses: Uses) -> Needs:
+    def needs(self, job: int, uses: Uses) -> Needs:
         """What a job holds from its start to its end; so not its mounted tools."""
         needs, floor = self.plant.needs[job], self.floor
         if floor is None:

@@ -31,6 +31,9 @@ class Profile:
                 return clash
         return 0
 
+    def left_at(self, time: int) -> int:
+        return self.left[bisect_right(self.times, time) - 1]
+
     def hold(self, start: int, end: int, amount: int) -> None:
         """A negative amount gives units back."""
         times, left = self.times, self.left
@@ -73,8 +76,8 @@ class Profiles(list[Profile]):
 
     def hold(self, holds: Iterable[Hold], sign: int = 1) -> None:
         for resource, start, end, amount in holds:
-            if start < end:
-                self[resource].hold(start, end, sign * amount)
+            if max(0, start) < end:
+                self[resource].hold(max(0, start), end, sign * amount)
 
     def clash_end(self, needs: Needs, start: int, end: int) -> int:
         """0 if these resources are free in `[start, end)`, and else a time before which no start helps."""

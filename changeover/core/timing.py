@@ -184,6 +184,23 @@ def to_schedule(instance: Instance, timing: Timing) -> Schedule:
     )
 
 
+def timing_of(instance: Instance, arrays: Arrays, plant: Plant, schedule: Schedule) -> Timing:
+    """The times of a checked schedule as they stand, a replan's history too. It has no value."""
+    by_id, sequences = {row.job: row for row in schedule}, to_sequences(instance, schedule)
+    rows, picks = [by_id[job.id] for job in instance.jobs], to_picks(instance, schedule)
+    setup_start, setup_end = [row.setup_start or 0 for row in rows], [row.setup_end or 0 for row in rows]
+    setup = [end - start for start, end in zip(setup_start, setup_end, strict=True)]
+    for machine, sequence in enumerate(sequences):
+        for previous, job in pairwise([NONE, *sequence]):
+            length = setup_between(arrays, machine, previous, job)
+            if job in picks.cleaned and plant.floor is not None:
+                length = max(length, plant.floor.cleaning.item(machine))
+            # After an order that is no longer listed, the tables do not tell the length.
+            setup[job] = min(setup[job], length) if length > 0 else setup[job]
+    start, end = [row.start for row in rows], [row.end for row in rows]
+    return Timing(sequences, start, end, setup, setup_start, setup_end, (), max(end), picks=picks)
+
+
 def to_picks(instance: Instance, rows: Iterable[ScheduledJob]) -> Picks:
     """The members and cleanings that rows name. Jobs and resources that the instance lacks are left out."""
     jobs = {job.id: position for position, job in enumerate(instance.jobs)}

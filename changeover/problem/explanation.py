@@ -20,6 +20,12 @@ Cause = Literal[
     "fixed_start",
     "start_order",
     "idle",
+    "mounted",
+    "machine_blocked",
+    "max_lag",
+    "cleaning",
+    "headcount",
+    "choice",
 ]
 _TIMES = ("start", "end", "due", "lateness", "work", "wait", "earliest_end", "length")
 

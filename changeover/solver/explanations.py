@@ -1,19 +1,25 @@
 """`explain`: what a job waited for, and for how long."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from changeover.bounds.simple import least_spans
-from changeover.core.arrays import FORBIDDEN, arc_lists
+from changeover.core.arrays import NEVER, to_arrays
+from changeover.core.placing import Placer
+from changeover.core.plant import NONE, to_plant
+from changeover.core.timing import timing_of
+from changeover.core.waits import Reason, Waits
+from changeover.core.windows import earliest_times
 from changeover.problem.checker import check
+from changeover.problem.conversion import aligned
 from changeover.problem.errors import InputError, listing, unknown
 from changeover.problem.explanation import Explanation, Wait
 from changeover.problem.instance import Instance, Job
 from changeover.problem.result import Replanning, Result
 from changeover.problem.schedule import Schedule, ScheduledJob
-from changeover.solver.machine_time import MachineTime, Reason
 
 _MOST_NAMED, _PIECES_SEARCHED = 4, 40
 _WORDING = {
@@ -27,6 +33,22 @@ _WORDING = {
     "fixed_start": "a fixed start on {machine}",
     "start_order": "the start order",
     "idle": "time in which the plan leaves {machine} idle",
+    "mounted": "{resource}, mounted in another machine",
+    "machine_blocked": "{machine}, blocked by work that could not yet move on",
+    "max_lag": "work on {machine} that was held back, so as not to pass its longest wait",
+    "cleaning": "cleanings on {machine}",
+    "headcount": "the hours in which {resource} has less capacity",
+    "choice": "{resource}, whose chosen member was busy with other work",
+}
+_NAMING_JOBS = {
+    "jobs_ahead",
+    "resource",
+    "blocked",
+    "start_order",
+    "mounted",
+    "machine_blocked",
+    "max_lag",
+    "choice",
 }
 
 
@@ -46,6 +68,7 @@ class Explainer:
         self, instance: Instance, plan: Schedule | Result, replanning: Replanning | None = None
     ) -> None:
         if isinstance(plan, Result):
+            instance, plan = aligned(instance, plan)
             replanning, schedule = plan.replanning, plan.schedule
             if schedule is None and plan.nearest_miss is None:
                 raise InputError("the result holds no schedule to explain")
@@ -55,35 +78,40 @@ class Explainer:
             raise InputError(
                 listing([f"the plan cannot be explained, since it breaks a rule: {f}" for f in faults])
             )
-        self.instance, self.time = instance, MachineTime(instance, verdict.schedule, replanning)
+        self.instance, self._entries = instance, {entry.job: entry for entry in verdict.schedule}
+        self._index = {job.id: position for position, job in enumerate(instance.jobs)}
+        self._machines = {name: position for position, name in enumerate(instance.machine_names)}
+        self._arrays = to_arrays(instance)
+        self._plant = to_plant(instance, self._arrays)
+        self._timing = timing_of(instance, self._arrays, self._plant, verdict.schedule)
+        now, frozen = (0, []) if replanning is None else (replanning.now, replanning.frozen)
+        self._frozen = {self._index[name] for name in frozen if name in self._index}
+        self._waits = Waits(Placer(self._arrays, self._plant), self._timing, now, self._frozen)
 
     def explain_all(self, name: str | None = None) -> list[Explanation]:
         """The late jobs, or the one that is named."""
-        if name is not None and str(name) not in self.time.index:
-            raise InputError(unknown("job", str(name), self.time.index))
-        late = (job.id for job in self.instance.jobs if _lateness(job, self.time.entries[job.id]))
+        if name is not None and str(name) not in self._index:
+            raise InputError(unknown("job", str(name), self._index))
+        late = (job.id for job in self.instance.jobs if _lateness(job, self._entries[job.id]))
         return sorted(map(self.explain, late if name is None else [str(name)]), key=lambda one: -one.lateness)
 
     def explain(self, name: str) -> Explanation:
-        entry, job = self.time.entries[name], self.instance.jobs[self.time.index[name]]
-        ready, lane = min(self.time.ready(name), entry.start), self.time.lane(entry.machine)
+        entry, index, waits = self._entries[name], self._index[name], self._waits
+        job, machine = self.instance.jobs[index], self._machines[entry.machine]
+        ready = min(waits.ready(index, machine), entry.start)
+        lane = waits.lane(machine, self._plant.calendars.of(entry.machine))
         # What went on before a replan is no longer to be helped, and a new order was not even there.
-        since = ready if name in self.time.frozen else max(ready, self.time.now)
-        spent = lane.spent(since, entry.start) + Counter[Reason]({("now", None): since - ready})
+        since = ready if index in self._frozen else max(ready, waits.now)
+        spent = lane.spent(since, entry.start) + Counter[Reason]({("now", ()): since - ready})
         paused = Counter(
             {key: time for key, time in lane.spent(entry.start, entry.end).items() if key[0] == "closed"}
         )
         named: dict[Reason, dict[str, None]] = {}
         for piece in lane.latest(since, entry.start, _PIECES_SEARCHED):
-            if piece.job is not None and piece.reason[0] in (
-                "jobs_ahead",
-                "resource",
-                "blocked",
-                "start_order",
-            ):
-                named.setdefault(piece.reason, {})[piece.job] = None
-        parts = self._until_ready(job, ready) + [
-            _wait(reason, length, entry.machine, list(named.get(reason, ())))
+            if piece.job != NONE and piece.reason[0] in _NAMING_JOBS:
+                named.setdefault(piece.reason, {})[self.instance.jobs[piece.job].id] = None
+        parts = self._until_ready(index, machine, ready) + [
+            self._wait(reason, length, entry.machine, list(named.get(reason, ())))
             for reason, length in (spent + paused).most_common()
         ]
         wait = entry.start + paused.total()
@@ -97,48 +125,52 @@ class Explainer:
             work=entry.end - wait,
             wait=wait,
             parts=[part for part in parts if part.length],
-            earliest_end=min(entry.end, self._earliest_ends[self.time.index[name]]),
+            earliest_end=min(entry.end, self._earliest_ends[index]),
         )
 
-    def _until_ready(self, job: Job, ready: int) -> list[Wait]:
-        at, release = self.instance.time_scale.moment, min(job.release, ready)
+    def _until_ready(self, index: int, machine: int, ready: int) -> list[Wait]:
+        at, job = self.instance.time_scale.moment, self.instance.jobs[index]
+        release = min(job.release, ready)
         parts = [Wait(cause="release", length=release, message=f"its release at {at(job.release)}")]
-        if ready > release:
-            before = self.time.entries[self.time.arrivals[job.id][1]]
-            ended = min(max(before.end, release), ready)
-            message = f"its predecessor '{before.job}', which ends on {before.machine} at {at(before.end)}"
+        if ready > release and (arrival := self._waits.arrival(index, machine)):
+            before = self._entries[self.instance.jobs[arrival.before].id]
+            verb, time = ("ends", before.end) if arrival.from_end else ("starts", before.start)
+            reached = ready if arrival.to_end else min(max(time, release), ready)
+            message = f"its predecessor '{before.job}', which {verb} on {before.machine} at {at(time)}"
+            message += " and must end first" * arrival.to_end
             parts.append(
-                Wait(cause="predecessor", length=ended - release, jobs=[before.job], message=message)
+                Wait(cause="predecessor", length=reached - release, jobs=[before.job], message=message)
             )
             message = f"the lag after '{before.job}'"
-            parts.append(Wait(cause="lag", length=ready - ended, jobs=[before.job], message=message))
+            parts.append(Wait(cause="lag", length=ready - reached, jobs=[before.job], message=message))
         return parts
+
+    def _wait(self, reason: Reason, length: int, machine: str, jobs: list[str]) -> Wait:
+        cause, resource = reason[0], " or ".join(self.instance.resources[own].id for own in reason[1]) or None
+        wording = (
+            "the hours in which {resource} is off" if cause == "closed" and resource else _WORDING[cause]
+        )
+        names = ", ".join(["..."] * (len(jobs) > _MOST_NAMED) + jobs[-_MOST_NAMED:])
+        message = wording.format(machine=machine, resource=resource) + (f" ({names})" if jobs else "")
+        return Wait(cause=cause, length=length, resource=resource, jobs=jobs[-_MOST_NAMED:], message=message)
 
     @cached_property
     def _earliest_ends(self) -> list[int]:
         """Each job on its best machine with its least setup, after its predecessors have had the same."""
-        time, arrays, plant = self.time, self.time.arrays, self.time.plant
-        heads = np.maximum.reduce(
-            [arrays.release, plant.fixed_start, least_spans(arrays) - arrays.shortest]
-        ).tolist()
-        ends, arcs = [0] * len(heads), arc_lists(arrays.after)
-        for job in arrays.topological.tolist():
-            name = self.instance.jobs[job].id
-            head = heads[job] if name in time.frozen else max(heads[job], time.now)
-            ways = zip(plant.job_hours[plant.kind[job]].tolist(), arrays.duration[job].tolist(), strict=True)
-            ends[job] = min(
-                plant.hours[hours].place(head, duration, plant.pausable[job])[1]
-                for hours, duration in set(ways)
-                if duration != FORBIDDEN
-            )
-            has_begun = name in time.frozen and time.entries[name].start < time.now
-            for later, lag, from_end in arcs[job]:
-                # For a job that is still to come, what has happened to its predecessors is a fact.
-                is_fact = has_begun and self.instance.jobs[later].id not in time.frozen
-                heads[later] = max(
-                    heads[later], from_end * (time.entries[name].end if is_fact else ends[job]) + lag
-                )
-        return ends
+        arrays, plant, arcs, now = self._arrays, self._plant, self._arrays.after, self._waits.now
+        start, end = np.array(self._timing.start), np.array(self._timing.end)
+        is_frozen = np.isin(np.arange(len(start)), list(self._frozen))
+        least_setup = least_spans(arrays) - arrays.shortest
+        heads = np.maximum.reduce([arrays.release, plant.fixed_start, least_setup, now * ~is_frozen])
+        # For a job that is still to come, what has happened to its predecessors is a fact, and no arc.
+        before = np.repeat(np.arange(len(start)), np.diff(arcs.first))
+        is_fact = is_frozen[before] & (start[before] < now) & ~is_frozen[arcs.job]
+        np.maximum.at(
+            heads, arcs.job, is_fact * (np.where(arcs.from_end, end[before], start[before]) + arcs.lag)
+        )
+        others = arcs._replace(lag=np.where(is_fact, -NEVER, arcs.lag))
+        unpinned = replace(plant, fixed_start=np.full(len(start), NONE))
+        return earliest_times(arrays._replace(release=heads, after=others), unpinned).end
 
 
 def _due(job: Job) -> int | None:
@@ -148,11 +180,3 @@ def _due(job: Job) -> int | None:
 def _lateness(job: Job, entry: ScheduledJob) -> int:
     due = _due(job)
     return 0 if due is None else max(0, entry.end - due)
-
-
-def _wait(reason: Reason, length: int, machine: str, jobs: list[str]) -> Wait:
-    cause, resource = reason
-    wording = "the hours in which {resource} is off" if cause == "closed" and resource else _WORDING[cause]
-    names = ", ".join(["..."] * (len(jobs) > _MOST_NAMED) + jobs[-_MOST_NAMED:])
-    message = wording.format(machine=machine, resource=resource) + (f" ({names})" if jobs else "")
-    return Wait(cause=cause, length=length, resource=resource, jobs=jobs[-_MOST_NAMED:], message=message)
