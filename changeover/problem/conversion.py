@@ -93,7 +93,7 @@ def counted_from(instance: Instance, zero: datetime | None) -> Instance:
             return _mapped(spans, lambda time: time + later)
         return clock.rotated(spans, period, on_wall_clock if clock.follows_clock(period, scale) else later)
 
-    data = instance.model_dump() | {"time_scale": scale}
+    data: dict[str, Any] = instance.model_dump() | {"time_scale": scale}
     for job in data["jobs"]:
         job |= {name: moved(job[name], None) for name in _MOMENTS if name != "release" or job[name]}
     for own in data["calendars"]:

@@ -20,6 +20,7 @@ from changeover.problem.instance import Instance
 from changeover.problem.result import Result
 from changeover.problem.schedule import Schedule
 from changeover.runtime.run import Run
+from changeover.solver.resource_order import time_sequences_fairly
 
 # Rows in the order of their sequences, or the job ids of each machine.
 Given = Result | Schedule | Plan | Iterable[Any] | Mapping[str, Sequence[Any]]
@@ -67,6 +68,8 @@ def time_drafts(instance: Instance, arrays: Arrays, plant: Plant, rows: list[Dra
     """The rows must hold every job once. Raises Untimeable."""
     sequences, by_id = sequences_of(instance, rows), {row.job: row for row in rows}
     own = [by_id[job.id] for job in instance.jobs]
+    if all(map(_is_bare, own)):
+        return time_sequences_fairly(arrays, plant, sequences)
     wishes = Wishes(
         [NONE if row.start is None else max(0, row.start) for row in own],
         [NONE if row.setup_start is None else max(0, row.setup_start) for row in own],
@@ -79,6 +82,11 @@ def time_drafts(instance: Instance, arrays: Arrays, plant: Plant, rows: list[Dra
                 tick = max(0, hours.worked_before(end) - duration)
                 wishes.start[job] = min(max(0, end), hours.time_of(tick)) if duration else max(0, end)
     return time_plan(arrays, plant, sequences, wishes)
+
+
+def _is_bare(row: Draft) -> bool:
+    times = row.start, row.end, row.setup_start
+    return times == (None, None, None) and not (row.uses or row.setup_uses or row.cleaning)
 
 
 def start_from(run: Run, plan: Given) -> None:

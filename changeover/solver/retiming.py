@@ -124,7 +124,7 @@ def _opened(
         raise InputError("the plan holds no schedule to retime")
     if past is None and (reported := rules_of(instance).intersection(ACTUALS)):
         raise InputError(f"the data has an {min(reported)}, and the plan has no now; use `replan` first")
-    unpriced = {"stability": 0, "changed": 0, "changed_weight": None, "earlier": {}}
+    unpriced: dict[str, object] = {"stability": 0, "changed": 0, "changed_weight": None, "earlier": {}}
     return instance, rows, past and past.model_copy(update=unpriced)
 
 

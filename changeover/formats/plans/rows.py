@@ -32,8 +32,9 @@ class Row(NamedTuple):
     cleaning: bool = False
 
     def with_times(self, convert: Callable[[Exact], Exact]) -> "Row":
-        times: dict[str, Any] = {name: getattr(self, name) for name in TIMES}
-        return self._replace(**{name: convert(time) for name, time in times.items() if time is not None})
+        given = {name: time for name in TIMES if (time := getattr(self, name)) is not None}
+        times: dict[str, Any] = {name: convert(time) for name, time in given.items()}
+        return self._replace(**times)
 
 
 @dataclass(frozen=True)

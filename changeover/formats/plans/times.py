@@ -60,7 +60,9 @@ class Times:
         for order in dates.DATE_ORDERS:
             with suppress(ValueError):
                 moment = dates.moment(cell, order, self.scale.start) or self._from_day_number(cell)
-                if moment and any(abs(self._since_start(own) - ticks) < minute for own in _readings(moment)):
+                if moment and any(
+                    -minute < self._since_start(own) - ticks < minute for own in _readings(moment)
+                ):
                     return True
         return False
 

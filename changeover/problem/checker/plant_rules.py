@@ -127,8 +127,8 @@ def _staffings(audit: Audit, transition: Transition, tools: list[str]) -> list[S
         if (members := audit.resources[name].any_of)
     }
     staffings = []
-    for members in islice(product(*choices.values()), _MOST_STAFFINGS):
-        uses = dict(zip(choices, members, strict=True))
+    for picked in islice(product(*choices.values()), _MOST_STAFFINGS):
+        uses = dict(zip(choices, picked, strict=True))
         needs = audit.taken(crew, uses)
         staffings.append(Staffing(needs, uses, audit.working_time(entry.machine, [*needs, *tools])))
     return staffings

@@ -97,7 +97,7 @@ def replan(
     if frozen and run.best is None:
         remainder, found = thaw.loosen(remainder)
         run = thaw.new_run(remainder, report)
-        run.offer_timing(found and found.best)
+        run.offer_timing(None if found is None else found.best)
     if thaw.is_interrupted:
         run.stop()
     return solving.conclude(run, chosen, given, partial(_presented, remainder, thaw))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from operator import attrgetter
+from typing import Any
 
 from changeover.problem.errors import InputError
 from changeover.problem.hours import NEVER, Calendars, Hours
@@ -104,7 +105,7 @@ class History:
             rule = self.instance.cleaning_of(machine)
             for last, work in zip([None, *lane], lane, strict=False):
                 old, free = self.rows.get(work.name), 0 if last is None else min(last.end, work.start)
-                row = {"job": work.name, "family": work.family, "uses": work.uses}
+                row: dict[str, Any] = {"job": work.name, "family": work.family, "uses": work.uses}
                 row |= {"machine": machine, "start": work.start, "end": work.end}
                 if old is not None and old.machine == machine and old.setup_start is not None:
                     row["cleaning"] = old.cleaning and rule is not None and work.start - free >= rule.length
@@ -209,7 +210,7 @@ class History:
             machine = order.machine or (row.machine if row else "")
             if name in self._index or machine not in self.lanes or not (times := reported or planned):
                 continue
-            family, position = order.family or (row and row.family), self._positions.get(name, -1)
+            family, position = order.family or (row.family if row else None), self._positions.get(name, -1)
             start, end = min(times[0], self.now), min(times[-1], self.now)
             if row is not None and order.start is None:
                 start = min(row.start, end)
