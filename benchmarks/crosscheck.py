@@ -1,9 +1,11 @@
 """Hold every method, bound and conflict to enumeration, on fresh random instances.
 
     python benchmarks/crosscheck.py [COUNT] [--seed N] [--processes N] [--only cpsat,milp] [--save FOLDER]
+    python benchmarks/crosscheck.py --cases --only auto,cpsat
 
 A third of the instances have values up to the stated limits. A quarter are of format 1 and a quarter of
 format 2; half mix in all rules of format 3. One in four is a replan, and zero times are common.
+With `--cases` they are the 300 small cases of format 3 instead, with their stated optima.
 
 A wrong schedule, bound or conflict, or an exact method without its proof, is printed and saved, and makes the
 exit code 1. A MILP that says that it rounded the numbers, or built no model, promises no proof: its claims
@@ -18,7 +20,7 @@ import sys
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
@@ -29,6 +31,7 @@ from changeover.solver import conflicts, registry
 from tests import claims
 from tests.drawing import random_floor, random_instance, random_past, random_plant
 from tests.enumeration import best_levels
+from tests.support import small_floor_cases
 
 # A method with its options. The others are `bounds` and `conflicts`.
 VARIANTS = {name: (name, {}) for name in registry.METHODS} | {
@@ -38,10 +41,13 @@ CHECKS = (*VARIANTS, "bounds", "conflicts")
 # With only the others, the methods that refuse these rules get their turn as well.
 _SHARED_TIME = ("calendars", "crews", "tools")
 _SECONDS = 20
+_cases = cache(small_floor_cases)
 
 
 def draw(seed, number):
-    """An instance, and for a replan its past."""
+    """An instance, and for a replan its past. Without a seed, it is one of the small cases."""
+    if seed is None:
+        return _cases()[number][0], None
     rng, large, kind = random.Random(f"{seed} {number}"), number % 3 == 0, number // 3 % 12
     size = rng.choice([4, 4, 5])
     if kind < 3:
@@ -60,7 +66,7 @@ def draw(seed, number):
 def examine(seed, checks, number):
     """The levels by enumeration, and for each check that applies its fault or None."""
     instance, past = draw(seed, number)
-    expected, faults = best_levels(instance, past), {}
+    expected, faults = _cases()[number][1] if seed is None else best_levels(instance, past), {}
     for name in checks:
         try:
             if name == "bounds":
@@ -70,7 +76,11 @@ def examine(seed, checks, number):
                 finding = conflicts.obvious(run) if expected else conflicts.shrink(run, _SECONDS)
                 faults[name] = finding and claims.conflict_fault(finding, instance, past)
             elif claims.accepts(method := VARIANTS[name][0], instance, past):
-                options = VARIANTS[name][1] | {"alone": method in ("cpsat", "milp") and number % 5 < 2}
+                # The time-indexed model takes seconds by itself, even at this size.
+                is_alone = seed is not None and number % (25 if name == "milp:time-indexed" else 5) < 2
+                options = VARIANTS[name][1] | {
+                    "alone": is_alone and "alone" in registry.METHODS[method].options
+                }
                 faults[name] = claims.method_fault(
                     method, instance, expected, past, time_limit=_SECONDS, **options
                 )
@@ -89,7 +99,7 @@ def save(folder, seed, number, expected, faults):
         "past": past and past._asdict(),
     }
     folder.mkdir(parents=True, exist_ok=True)
-    path = folder / f"{seed}-{number}.json"
+    path = folder / f"{'case' if seed is None else seed}-{number}.json"
     path.write_text(
         json.dumps(record, default=lambda own: own.tolist() if hasattr(own, "tolist") else dict(own))
     )
@@ -103,7 +113,10 @@ def arguments():
     parser.add_argument("--processes", type=int, default=execution.available_cores())
     parser.add_argument("--only", type=lambda text: text.split(","), default=CHECKS, help=",".join(CHECKS))
     parser.add_argument("--save", type=Path, default=Path("disagreements"), metavar="FOLDER")
+    parser.add_argument("--cases", action="store_true", help="the small cases of format 3")
     given = parser.parse_args()
+    if given.cases:
+        given.seed, given.count = None, min(given.count, len(_cases()))
     if unknown := set(given.only) - set(CHECKS):
         parser.error(f"--only takes {', '.join(CHECKS)}, not {', '.join(sorted(unknown))}")
     return given
@@ -111,7 +124,7 @@ def arguments():
 
 def main():
     given, began = arguments(), time.perf_counter()
-    print(f"{given.count:,} instances from seed {given.seed}", flush=True)
+    print(f"{given.count:,} {'cases' if given.cases else f'instances from seed {given.seed}'}", flush=True)
     for name in registry.METHODS.keys() & given.only:
         registry.METHODS[name].load()  # compiled once, and not by each process
     checked, unproved, wrong, infeasible = Counter(), Counter(), Counter(), 0

@@ -37,13 +37,11 @@ class ExtendedRun(Run):
 
     def accept(
         self,
+        values: Any,
         sequences: Sequences,
         starts: list[int],
-        setup_starts: list[int] | None,
+        setup_starts: list[int] | None = None,
         picks: Picks | None = None,
-        *,
-        values: Any = None,
-        always: bool = False,
     ) -> bool:
         """Keep a solution, with all its variables' `values`, if it is the best. False if it breaks a rule."""
         timing = measure(self.arrays, self.plant, sequences, starts, setup_starts, picks)
@@ -54,7 +52,7 @@ class ExtendedRun(Run):
         with self._lock:
             if self.replaced is not None:
                 self.best, self.value = timing, self.replaced.value(values)
-            elif always or self.best is None or timing.levels <= self.best.levels:
+            elif self.best is None or timing.levels <= self.best.levels:
                 self.best = timing
                 self._announce()
         return True
@@ -80,7 +78,7 @@ class ExtensibleModel(ABC):
     """
 
     _METHODS: ClassVar[tuple[Method, ...]]  # its own, and then those that a refusal may suggest
-    _own_objective: Any
+    _own_objective: Objective
     _NETWORK: ClassVar[type[Network]] = Network
 
     def __init__(self, instance: Instance, indexed: bool, horizon: int | None) -> None:
@@ -136,13 +134,17 @@ class ExtensibleModel(ABC):
     def _any_of(self, choices: list[Any]) -> Any:
         """The sum of 0-1 variables that exclude each other, as one variable."""
 
+    @abstractmethod
+    def _objective(self) -> Objective:
+        """The model's objective as it stands."""
+
+    @abstractmethod
+    def _key(self, variable: Any) -> Any:
+        """What indexes a variable in a solution's values; None for any other expression."""
+
     def _choice(self, choices: list[Any]) -> Any:
         self._choices.append(self._any_of(choices))
         return self._choices[-1]
-
-    def _key(self, variable: Any) -> Any:
-        """What indexes a variable in a solution's values; None for any other expression."""
-        return getattr(variable, "name", None)
 
     def _may_gain_from_waiting(self, objective: Objective) -> bool:
         """False if it only grows with the times, and else reads nothing but assignments and sequences."""
@@ -174,7 +176,6 @@ class ExtensibleModel(ABC):
     def _solve(
         self,
         work: Callable[[ExtendedRun], None],
-        replaced: Objective | bool | None,
         time_limit: float | None,
         threads: int | None,
         seed: int,
@@ -189,9 +190,9 @@ class ExtensibleModel(ABC):
             "The status and the bound hold for the model as it was extended, in which every job ends by "
             f"{self._instance.time_scale.text(self.horizon)}."
         )
-        run.replaced = replaced if isinstance(replaced, Objective) else None
-        if run.replaced is not None:
-            self._note_replacement(run, run.replaced)
+        if (objective := self._objective()) != self._own_objective:
+            run.replaced = objective
+            self._note_replacement(run, objective)
         interrupted = execution.supervise(run, lambda: work(run))
         if run.infeasible:
             run.notes.append("If added constraints make jobs wait, build with a later `horizon`.")

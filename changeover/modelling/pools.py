@@ -1,7 +1,6 @@
 """Pools of identical machines, the routes through them, and how large a model they make."""
 
 import math
-from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -88,9 +87,7 @@ def model_size(run: Run, indexed: bool = False) -> int:
     until = NEVER if run.best is None else 4 * run.best.makespan
     spans_of = np.array(
         [
-            0
-            if hours.always_open
-            else bisect_left(hours.begin, until) + SPANS_WRITTEN_OUT * bool(hours.period)
+            0 if hours.always_open else hours.spans_before(until) + SPANS_WRITTEN_OUT * bool(hours.period)
             for hours in plant.hours
         ]
     )
@@ -109,10 +106,13 @@ def _floor_size(run: Run, floor: Floor, until: int) -> int:
     period = math.lcm(*(hours.period for hours in all_hours if hours.period))
     until = min(until, max(hours.settled for hours in all_hours) + period)
 
+    def spans(hours: Hours) -> int:
+        repeating = len(hours.regular.begin) - hours.regular.cyclic
+        return hours.spans_before(until) + repeating * (until // (hours.period or NEVER))
+
     def size(resources: Iterable[int]) -> int:
         held = [all_hours[index] for index in floor.own_hours[list(resources)].tolist()]
-        repeats = {hours: 1 + until // (hours.period or NEVER) for hours in held if not hours.always_open}
-        return len(held) + sum(4 * (h.cyclic + (len(h.begin) - h.cyclic) * n) for h, n in repeats.items())
+        return len(held) + sum(4 * spans(hours) for hours in set(held) if not hours.always_open)
 
     crews = {member for own in floor.crews for crew, _ in own for member in floor.members[crew] or [crew]}
     of_jobs = Counter(tuple(_members(floor, job)) for job in range(count))

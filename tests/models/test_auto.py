@@ -33,11 +33,11 @@ def test_a_prover_gets_only_what_it_lists(lacking, monkeypatch):
 
 
 def test_auto_proves_small_floor_cases():
-    for instance, expected in small_floor_cases()[::4]:
+    for instance, expected in small_floor_cases()[::15]:
         assert method_fault("auto", instance, expected) is None
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(st.tuples(floors(), st.none()) | replans(random_floor))
 def test_auto_matches_enumeration_under_the_floors_rules(case):
     assert method_fault("auto", case[0], best_levels(*case), case[1]) is None

@@ -25,7 +25,8 @@ def add_tick(variables: Variables, hours: Hours, first: int, last: int, value: V
     period, model = hours.period, variables.model
     base = last
     if period:
-        base = max(first, hours.cycle_start) + SPANS_WRITTEN_OUT // (len(hours.begin) - hours.cyclic) * period
+        repeating = len(hours.regular.begin) - hours.regular.cyclic
+        base = max(first, hours.cycle_start) + SPANS_WRITTEN_OUT // repeating * period
     if last <= base + period:
         return _written_out(variables, hours, first, last, value)
     time = variables.integer(first, last, value)

@@ -80,9 +80,7 @@ class Model(ExtensibleModel):
             self._parts.hint(self._timing(initial))
         if problem := self.model.validate():
             raise InputError(f"CP-SAT refuses the model: {problem}")
-        objective = self._objective()
-        replaced = None if objective == self._own_objective else objective
-        return self._solve(self._search, replaced, time_limit, threads, seed)
+        return self._solve(self._search, time_limit, threads, seed)
 
     def _objective(self) -> Objective:
         proto = self.model.proto
@@ -100,7 +98,7 @@ class Model(ExtensibleModel):
 
     def _search(self, run: ExtendedRun) -> None:
         def keep(values: Sequence[int]) -> None:
-            run.accept(self._parts.sequences(values), *self._parts.times(values), values=values)
+            run.accept(values, self._parts.sequences(values), *self._parts.times(values))
 
         solver, model = self.solver, self.model
         solver.parameters.num_workers = run.options.threads

@@ -9,6 +9,7 @@ import pulp
 
 from changeover.modelling.extension import ExtendedRun, ExtensibleModel
 from changeover.modelling.network import Network
+from changeover.modelling.replaced import Objective
 from changeover.models import cpsat, milp
 from changeover.models.milp.arc import ArcFormulation
 from changeover.models.milp.costs import costs_of
@@ -32,7 +33,7 @@ class Model(ExtensibleModel):
     def __init__(self, instance: Instance, indexed: bool, horizon: int | None) -> None:
         super().__init__(instance, indexed, horizon)
         self.model: pulp.LpProblem = self._parts.model
-        self._own_objective = self._objective_terms()
+        self._own_objective = self._objective()
         self._numbers = itertools.count(1)
 
     def write(self, path: str | Path) -> None:
@@ -56,19 +57,16 @@ class Model(ExtensibleModel):
         """Solve the model as it stands. HiGHS starts from `initial`. The schedule is checked as always."""
         timing = None if initial is None else self._timing(initial)
         first = {} if timing is None else self._parts.encode(timing.sequences, timing.start)
-        own = self._objective_terms() == self._own_objective
         found = find_solver(solver)
         given = {} if solver is None else {"solver": found.name}
-        return self._solve(
-            lambda run: self._search(run, found, first, own), own, time_limit, threads, seed, **given
-        )
+        return self._solve(lambda run: self._search(run, found, first), time_limit, threads, seed, **given)
 
-    def _search(self, run: ExtendedRun, solver: Solver, first: Values, own_objective: bool) -> None:
+    def _search(self, run: ExtendedRun, solver: Solver, first: Values) -> None:
         def keep(values: Values) -> bool:
             starts = [round(values[start.name]) for start in self._parts.start]
-            return run.accept(self._parts.sequences(values), starts, None, always=not own_objective)
+            return run.accept(values, self._parts.sequences(values), starts)
 
-        options, gap = run.options, GAP if own_objective else 1e-6
+        options, gap = run.options, GAP if run.replaced is None else 1e-6
         request = Request(
             run.remaining, options.threads, options.seed, first, lambda: run.remaining <= 0, keep, gap=gap
         )
@@ -78,11 +76,12 @@ class Model(ExtensibleModel):
         sizes = {"variables": len(self.model.variables()), "constraints": len(self.model.constraints())}
         run.details.update(solver=solver.name, nodes=outcome.nodes, **sizes)
         run.details["solver_status"] = "infeasible" if outcome.bound == math.inf else "unknown"
+        is_kept = outcome.values is not None and keep(outcome.values)
         if outcome.values is not None:
             run.details["solver_status"] = "optimal" if outcome.finished else "feasible"
             for variable in self.model.variables():
                 variable.varValue = outcome.values.get(variable.name)
-            if not keep(outcome.values):
+            if not is_kept:
                 run.notes.append(
                     "The solver's schedule keeps the rules only within its tolerances, and was dropped."
                 )
@@ -92,22 +91,27 @@ class Model(ExtensibleModel):
             )
         elif outcome.bound == math.inf:
             run.prove_best()
-        elif own_objective and run.best is not None and whole_bound(outcome.bound) > run.best.objective:
+        elif run.replaced is not None:
+            run.bound = run.value if outcome.finished and is_kept else outcome.bound
+        elif run.best is not None and whole_bound(outcome.bound) > run.best.objective:
             run.notes.append(
                 "A constraint holds the model's objective above the schedule's true value, so the solver's "
                 "bound was dropped. Cap `objective` and `makespan`, but do not push them up."
             )
-        elif own_objective:
+        else:
             run.raise_bound(whole_bound(outcome.bound))
 
     def _too_large(self) -> bool:
         per_tick, once = max(self._costs.per_tick), max(self._costs.once)
         return max(self._network.longest, once) > MOST_TIME or per_tick > MOST_WEIGHT
 
-    def _objective_terms(self) -> tuple[Any, ...]:
-        objective = self.model.objective
-        terms = {variable.name: factor for variable, factor in objective.items() if factor}
-        return terms, objective.constant, self.model.sense
+    def _objective(self) -> Objective:
+        objective, sign = self.model.objective, self.model.sense
+        factors = {variable.name: sign * factor for variable, factor in objective.items() if factor}
+        return Objective(factors, sign * objective.constant, sign == pulp.LpMaximize)
+
+    def _key(self, variable: Any) -> Any:
+        return variable.name
 
     def _formulate(self, network: Network) -> ArcFormulation:
         if len(network.levels) > 1:

@@ -44,7 +44,7 @@ def test_proves_all_small_cases(method):
 @pytest.mark.parametrize("cases", [small_plant_cases, small_floor_cases])
 def test_cpsat_proves_all_small_cases_of_plants(cases):
     for instance, expected in cases():
-        assert method_fault("cpsat", instance, expected) is None
+        assert method_fault("cpsat", instance, expected, alone=cases is small_floor_cases) is None
 
 
 @pytest.mark.parametrize("large", [False, True])
