@@ -11,6 +11,7 @@ import numpy as np
 from changeover.core.arrays import FORBIDDEN, NEVER, SETUP_COST, Arrays, Ints, Sequences
 from changeover.core.floor import Floor
 from changeover.core.plant import Plant
+from changeover.problem.hours import Hours
 from changeover.runtime.run import Run
 
 Arc = tuple[int, int]
