@@ -1,6 +1,6 @@
 """Local search, compiled and on all threads."""
 
-from changeover.problem.rules import PLANT_RULES
+from changeover.problem.rules import FLOOR_RULES
 from changeover.runtime.declaration import PLANT_OBJECTIVES, Method
 
 __all__: list[str] = []
@@ -8,7 +8,7 @@ __all__: list[str] = []
 METHOD = Method(
     "search",
     f"{__name__}.method",
-    PLANT_RULES,
+    FLOOR_RULES,
     PLANT_OBJECTIVES,
     options=frozenset({"order", "initial", "iterations"}),
 )

@@ -4,7 +4,7 @@ import numpy as np
 
 from changeover.core.arrays import MAKESPAN, NEVER
 from changeover.models.search.draws import uniform
-from changeover.models.search.plant.costs import Weights, count_in, makespan_of
+from changeover.models.search.plant.costs import Weights, count_in, improves, makespan_of
 from changeover.models.search.plant.decoding import decode
 from changeover.models.search.plant.estimate import is_promising, link_rise
 from changeover.models.search.plant.moves import Style, propose
@@ -126,16 +126,7 @@ def _accept(problem: Problem, state: State) -> None:
 
 @subkernel
 def _keep_if_best(problem: Problem, state: State) -> None:
-    is_better = False
-    for level in range(len(problem.levels)):
-        value = 0
-        for term in range(len(state.totals)):
-            value += problem.levels[level, term] * state.totals[term]
-        if value > state.best_value[level] and not is_better:
-            return
-        is_better |= value < state.best_value[level]
-        state.best_value[level] = value
-    for job in range(len(problem.jobs) if is_better else 0):
+    for job in range(len(problem.jobs) if improves(problem.levels, state.totals, state.best_value) else 0):
         kept, slot = state.best[job], state.slots[job]
         kept.machine, kept.position = slot.machine, state.nodes[job].position
         kept.start, kept.setup_start = slot.start, slot.setup_start if slot.setup > 0 else slot.start

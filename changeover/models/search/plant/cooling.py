@@ -55,7 +55,7 @@ class Annealer(Worker):
         super().__init__(run, seed)
         count = len(run.instance.jobs)
         self.shortest_cycle, self.shortest_slice = 1e-4 * count, 1e-6 * count
-        self._breaks_ties, self._ample, self._rounds = breaks_ties, 2000 + _AMPLE_STEPS * count**2, 0
+        self.breaks_ties, self._ample, self._rounds = breaks_ties, 2000 + _AMPLE_STEPS * count**2, 0
 
     @abstractmethod
     def improve(self, aim: Aim, length: float, most_steps: float = math.inf) -> Work:
@@ -63,7 +63,7 @@ class Annealer(Worker):
 
     def cycle(self, length: float) -> Work:
         bounds = self.run.bounds
-        if self._breaks_ties:
+        if self.breaks_ties:
             yield from self.improve(Aim(len(bounds), _GENTLE), length, self._ample)
             return
         for span, steps in self.rounds(length, self._ample):

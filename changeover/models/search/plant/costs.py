@@ -35,6 +35,9 @@ class Weights(NamedTuple):
     noise: float  # what chance adds to the price of a place
 
 
+NO_WEIGHTS = Weights(*[0.0] * len(Weights._fields))
+
+
 @subkernel
 def transition(problem: Problem, machine: int, previous: int, job: int) -> tuple[int, int, int]:
     """The length, the cost and the fault of a setup. `previous` may be the machine's node."""
@@ -98,6 +101,21 @@ def count_in(totals: Ints, job: Record, slot: Record, sign: int) -> None:
     totals[CHANGED_JOBS] += sign * slot.changed
     totals[OVERRUN] += sign * max(0, slot.end - job.deadline)
     totals[FAULTS] += sign * (slot.setup_fault + slot.fault)
+
+
+@subkernel
+def improves(levels: Ints, totals: Ints, best_value: Ints) -> bool:
+    """Whether the totals rank before the best value, which they then replace."""
+    is_better = False
+    for level in range(len(levels)):
+        value = 0
+        for term in range(len(totals)):
+            value += levels[level, term] * totals[term]
+        if value > best_value[level] and not is_better:
+            return False
+        is_better |= value < best_value[level]
+        best_value[level] = value
+    return is_better
 
 
 @subkernel

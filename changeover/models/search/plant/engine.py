@@ -49,7 +49,7 @@ class PlantAnnealer(Annealer):
     def improve(self, aim: Aim, length: float, most_steps: float = math.inf) -> Work:
         """A large plan is cooled in windows, unless that has just failed to improve it."""
         run, problem = self.run, self.walker.problem
-        plan = self.best or any_plan(run.arrays, run.plant.deadline, run.plant.fixed_start)
+        plan = self.best or any_plan(run.arrays, run.plant)
         if is_large(problem) and plan is not self._rolled_from:
             self._rolled_from, self._rolling = plan, RollingHorizon(problem, self._held, plan, aim)
             yield from self._rolling.roll(self, length, self._seed)

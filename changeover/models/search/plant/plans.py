@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from changeover.core.arrays import FORBIDDEN, NEVER, Arrays, Ints, Sequences
+from changeover.core.plant import Plant
 from changeover.core.timing import Timing
 from changeover.models.search.plant.problem import Problem
 from changeover.models.search.plant.state import State
@@ -24,9 +25,14 @@ class ActivityList(NamedTuple):
     setup_start: Ints
 
     def sequences(self, machines: int) -> Sequences:
-        jobs = self.order[np.argsort(self.machine[self.order], kind="stable")]
-        edges = np.cumsum(np.bincount(self.machine, minlength=machines))
-        return [part.tolist() for part in np.split(jobs, edges[:-1])]
+        return split_by_machine(self.order, self.machine, machines)
+
+
+def split_by_machine(order: Ints, machine: Ints, machines: int) -> Sequences:
+    jobs = order[np.argsort(machine[order], kind="stable")]
+    return [
+        part.tolist() for part in np.split(jobs, np.cumsum(np.bincount(machine, minlength=machines))[:-1])
+    ]
 
 
 def from_timing(arrays: Arrays, timing: Timing) -> ActivityList:
@@ -47,14 +53,20 @@ def from_timing(arrays: Arrays, timing: Timing) -> ActivityList:
     return ActivityList(value_of(timing), order, machine, start, np.array(timing.setup_start))
 
 
-def any_plan(arrays: Arrays, deadline: Ints, pin: Ints) -> ActivityList:
-    """The most pressing jobs first, dealt out over the machines. It may break any rule but the arcs."""
-    latest = np.where(pin >= 0, pin, np.minimum(deadline - arrays.shortest, arrays.due)).tolist()
+def latest_starts(arrays: Arrays, plant: Plant) -> Ints:
+    """How pressing each job is: a rough latest start, and none later than a successor's."""
+    pin = plant.fixed_start
+    latest = np.where(pin >= 0, pin, np.minimum(plant.deadline - arrays.shortest, arrays.due)).tolist()
     first, earlier = arrays.before.first.tolist(), arrays.before.job.tolist()
     for job in arrays.topological[::-1].tolist():
         for before in earlier[first[job] : first[job + 1]]:
             latest[before] = min(latest[before], latest[job])
-    order = arrays.topological[np.argsort(np.array(latest)[arrays.topological], kind="stable")]
+    return np.array(latest)
+
+
+def any_plan(arrays: Arrays, plant: Plant) -> ActivityList:
+    """The most pressing jobs first, dealt out over the machines. It may break any rule but the arcs."""
+    order = arrays.topological[np.argsort(latest_starts(arrays, plant)[arrays.topological], kind="stable")]
     machine, loads = np.zeros_like(order), np.zeros_like(arrays.table)
     for job in order.tolist():
         durations = arrays.duration[job]

@@ -13,11 +13,11 @@ from changeover.core.arrays import (
     TOTAL_SETUP,
     WEIGHTED_COMPLETION,
     WEIGHTED_TARDINESS,
+    Ints,
 )
 from changeover.core.plant import NONE
 from changeover.models.search.plant.costs import Weights
 from changeover.models.search.plant.moves import Style
-from changeover.models.search.plant.plans import ActivityList
 from changeover.models.search.plant.problem import Problem
 from changeover.runtime.driver import HARD_LEVELS
 
@@ -61,15 +61,15 @@ def choose_style(problem: Problem) -> Style:
     )
 
 
-def choose_weights(problem: Problem, plan: ActivityList, aim: Aim) -> Weights:
-    """Weights under which a plan like this one freezes at a temperature of about 1."""
+def choose_weights(problem: Problem, machine: Ints, start: Ints, makespan: int, aim: Aim) -> Weights:
+    """Weights under which a plan with these machines and starts freezes at a temperature of about 1."""
     count, machines = problem.duration.shape
-    durations = problem.duration[np.arange(count), plan.machine]
+    durations = problem.duration[np.arange(count), machine]
     step = max(1.0, float(durations.mean()) + 0.5 * problem.usual_setup)
     passed_on = np.zeros(CHANGED_JOBS + 1)
     passed_on[WEIGHTED_TARDINESS], passed_on[WEIGHTED_COMPLETION] = aim.late_behind, aim.all_behind
     passed_on *= _LASTING_DELAY / machines
-    delay = np.maximum(0, plan.start + durations - problem.jobs["due"])
+    delay = np.maximum(0, start + durations - problem.jobs["due"])
     units = _units(problem, step, delay) + passed_on * (0.1 * problem.usual_setup + 0.01 * step)
     levels = problem.levels[HARD_LEVELS:, : CHANGED_JOBS + 1]
     ranks = np.arange(len(levels)) - aim.level
@@ -82,7 +82,7 @@ def choose_weights(problem: Problem, plan: ActivityList, aim: Aim) -> Weights:
         "penalty": 1.5 * shares[0] / step,
         "busy": terms @ passed_on + 0.5 * terms[MAKESPAN] / machines,
         "overshoot": 0.3 * terms[MAKESPAN] * (machines > 1),
-        "target": plan.value[-1] - step,
+        "target": makespan - step,
         "noise": 1.5,
     }
     return Weights(*terms.tolist(), **{name: float(value) for name, value in guides.items()})

@@ -4,7 +4,7 @@ import numpy as np
 
 from changeover.core.arrays import NEVER
 from changeover.models.search.plant.annealing import anneal
-from changeover.models.search.plant.costs import Weights
+from changeover.models.search.plant.costs import NO_WEIGHTS, Weights
 from changeover.models.search.plant.plans import ActivityList, best_of, load
 from changeover.models.search.plant.problem import FAULTS, OVERRUN, Problem
 from changeover.models.search.plant.state import Held, new_state
@@ -18,7 +18,7 @@ class Walker:
         self.problem, self.state, self.style = problem, new_state(problem, held, seed), choose_style(problem)
 
     def begin(self, plan: ActivityList, aim: Aim) -> None:
-        self.aim, self._weights = aim, choose_weights(self.problem, plan, aim)
+        self.aim = aim
         load(self.problem, self.state, plan, aim.stays)
         self.current()
 
@@ -34,11 +34,12 @@ class Walker:
     def current(self) -> ActivityList:
         """The plan at hand, timed afresh. It then counts as the best."""
         self.state.best_value[:] = NEVER
-        self.anneal(self._weights, 0.0, 0)
+        self.anneal(NO_WEIGHTS, 0.0, 0)
         return self.best
 
     def weigh(self) -> Weights:
-        return choose_weights(self.problem, self.best, self.aim)
+        best = self.best
+        return choose_weights(self.problem, best.machine, best.start, best.value[-1], self.aim)
 
     def anneal(self, weights: Weights, temperature: float, steps: int) -> None:
         anneal(self.problem, self.state, self.style, weights, temperature, steps)

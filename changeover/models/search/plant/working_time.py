@@ -52,15 +52,8 @@ def place(time: WorkingTime, index: int, earliest: int, length: int, pausable: i
     """The first start and end of an activity, and the ticks by which they break the calendar."""
     if index == ALWAYS_OPEN or length == 0:
         return earliest, earliest + length, 0
-    hours, shift = time.hours[index], 0
-    if earliest >= hours.cycle_start + hours.period:
-        shift = (earliest - hours.cycle_start) // hours.period * hours.period
-    within = earliest - shift
-    span = time.buckets[min(hours.first_bucket + (within >> hours.bucket_bits), hours.last_bucket)]
-    while time.spans[span].end <= within:
-        span += 1
-    if span == hours.stop:
-        span, shift = hours.cyclic, shift + hours.period
+    hours = time.hours[index]
+    span, shift = _span_at(time, hours, earliest)
     start = max(earliest, time.spans[span].begin + shift)
     end, left = start + length, start + length - shift - time.spans[span].end
     if left > 0:
@@ -72,6 +65,26 @@ def place(time: WorkingTime, index: int, earliest: int, length: int, pausable: i
                 return start, end, length
             start, end = later, later + length
     return start, end, max(0, end - hours.closes)
+
+
+@subkernel
+def open_span(time: WorkingTime, index: int, earliest: int) -> tuple[int, int]:
+    """The first open stretch from a time on."""
+    span, shift = _span_at(time, time.hours[index], earliest)
+    return max(earliest, time.spans[span].begin + shift), time.spans[span].end + shift
+
+
+@subkernel
+def _span_at(time: WorkingTime, hours: Record, earliest: int) -> tuple[int, int]:
+    """The first span that ends after a time, and the whole cycles by which it is shifted."""
+    shift = 0
+    if earliest >= hours.cycle_start + hours.period:
+        shift = (earliest - hours.cycle_start) // hours.period * hours.period
+    within = earliest - shift
+    span = time.buckets[min(hours.first_bucket + (within >> hours.bucket_bits), hours.last_bucket)]
+    while time.spans[span].end <= within:
+        span += 1
+    return (hours.cyclic, shift + hours.period) if span == hours.stop else (span, shift)
 
 
 @subkernel

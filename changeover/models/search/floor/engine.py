@@ -1,0 +1,113 @@
+"""The engine for the floor's rules: simulated annealing over a list of jobs, in a rolling horizon if long."""
+
+import math
+
+import numpy as np
+
+from changeover.core.floor import Floor
+from changeover.core.timing import Timing
+from changeover.models.search.floor.plans import JobList, by_urgency, from_timing, to_picks
+from changeover.models.search.floor.rules import Rules, to_rules
+from changeover.models.search.floor.tactics import window_size
+from changeover.models.search.floor.walker import Walker
+from changeover.models.search.plant.cooling import TIE_SHARE, Annealer
+from changeover.models.search.plant.tactics import Aim
+from changeover.problem.instance import Instance, Job
+from changeover.runtime.driver import Driver, Value, Work, Worker
+from changeover.runtime.run import Options, Run
+
+# This share of a window is fixed before the next one begins.
+_STRIDE = 1 / 3
+ROLL = 0.8
+WHEAT = 1.0
+PHEAT = 0.2
+
+
+def prepare(run: Run | None = None) -> None:
+    jobs, cleanings = [Job(id="toy", duration=1)], [{"every": 1, "length": 1}]
+    Search(Run(Instance(machines=1, jobs=jobs, cleanings=cleanings), Options())).advance(1, in_steps=True)
+
+
+class Search(Driver):
+    tie_share = TIE_SHARE
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        assert run.plant.floor is not None
+        self.floor = run.plant.floor
+        self.rules = to_rules(run.arrays, run.plant, self.floor)
+
+    def new_worker(self, thread: int, seed: np.random.SeedSequence) -> Worker:
+        return FloorAnnealer(self.run, self.floor, self.rules, seed)
+
+    def new_tie_breaker(self, seed: np.random.SeedSequence) -> Worker:
+        return FloorAnnealer(self.run, self.floor, self.rules, seed, breaks_ties=True)
+
+
+class FloorAnnealer(Annealer):
+    def __init__(
+        self, run: Run, floor: Floor, rules: Rules, seed: np.random.SeedSequence, breaks_ties: bool = False
+    ) -> None:
+        super().__init__(run, seed, breaks_ties)
+        self.floor, self.rules, self.walker = floor, rules, Walker(rules, run.plant.past, seed)
+        self._size, self._has_begun = window_size(rules), breaks_ties
+
+    def improve(self, aim: Aim, length: float, most_steps: float = math.inf) -> Work:
+        walker, until = self.walker, self.spent + length
+        self._begin(aim)
+        if walker.count > 1.5 * self._size and not self.breaks_ties:
+            yield from self._roll(aim._replace(heat=WHEAT * aim.heat), ROLL * length)
+            self.pause()
+            self._begin(aim._replace(heat=PHEAT * aim.heat))
+        yield from self.cool(walker, until - self.spent, most_steps)
+
+    def _begin(self, aim: Aim) -> None:
+        """Start from the best plan. The first time, a list of whole bundles by urgency may be better."""
+        walker, run = self.walker, self.run
+        self.remember()
+        if not self._has_begun:
+            self._has_begun = True
+            walker.begin(by_urgency(run.arrays, run.plant, self.rules), aim)
+            self.remember()
+        walker.begin(self.best, aim)
+        self.remember()
+
+    def _roll(self, aim: Aim, length: float) -> Work:
+        """Anneal a window, fix its first jobs, and move on. What comes after the window is not timed."""
+        walker, until, first = self.walker, self.spent + length, 0
+        walker.aim, stride = aim, int(_STRIDE * self._size)
+        walker.sort_window()
+        while self.spent < until:
+            stop = walker.cut_from(first + self._size)
+            stop = walker.count if walker.count - stop < stride else stop
+            walker.look_at(first, stop)
+            windows = 1 + math.ceil((walker.count - stop) / stride)
+            yield from self.cool(walker, (until - self.spent) / windows)
+            if stop == walker.count:
+                break
+            walker.sort_window()
+            first = walker.cut_from(first + stride)
+            if first == walker.count:
+                break
+
+    def pause(self) -> None:
+        """A plan that is under way in windows is timed as a whole, so that it counts."""
+        walker, window = self.walker, self.walker.window
+        if window not in ((0, 0), (0, walker.count)):
+            walker.look_at(0, walker.count)
+            walker.look_at(*window)
+        self.remember()
+
+    def kernel_value(self) -> Value:
+        return tuple(self.walker.state.best_value.tolist())
+
+    def kernel_best(self) -> JobList:
+        return self.walker.best
+
+    def from_timing(self, timing: Timing) -> JobList:
+        return from_timing(self.run.arrays, self.rules, self.floor, timing)
+
+    def hand_in(self, solution: JobList) -> None:
+        sequences, slots = solution.sequences(len(self.rules.machines)), solution.slots
+        picks = to_picks(self.rules, self.floor, solution)
+        self.run.offer_times(sequences, slots["start"].tolist(), slots["setup_start"].tolist(), picks)

@@ -1,0 +1,104 @@
+"""Plans on their way into and out of a search state."""
+
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from changeover.core.arrays import Arrays, Ints, Sequences
+from changeover.core.floor import Floor, Picks, no_picks
+from changeover.core.plant import Plant
+from changeover.core.timing import Timing
+from changeover.models.search.floor.bundles import Edge, grouped_order, strong_components
+from changeover.models.search.floor.rules import NOBODY, Rules, precedence_edges
+from changeover.models.search.floor.state import HOLD, SLOT
+from changeover.models.search.plant import plans as plant_plans
+from changeover.models.search.plant.records import Records, table
+
+
+class JobList(NamedTuple):
+    """As in a `State`. Only a plan that the search has found has holds."""
+
+    order: Ints
+    slots: Records  # [job]
+    holds: Records = table(HOLD, 0)
+
+    def sequences(self, machines: int) -> Sequences:
+        return plant_plans.split_by_machine(self.order, self.slots["machine"], machines)
+
+
+def from_timing(arrays: Arrays, rules: Rules, floor: Floor, timing: Timing) -> JobList:
+    """Only the unchanged jobs of a replan are bound to their members, and followers to their machines."""
+    listed, picks = plant_plans.from_timing(arrays, timing), timing.picks or no_picks()
+    slots = table(SLOT, len(timing.end), machine=listed.machine, end=timing.end)
+    slots["start"], slots["setup_start"] = listed.start, listed.setup_start
+    slots["cleans"][list(picks.cleaned)] = 1
+    for job, taken in picks.uses.items():
+        slots["members"][job] = _digits(floor, floor.choices[job], taken)
+    for job, taken in picks.setup_uses.items():
+        slots["setup_members"][job] = _digits(floor, floor.crews[listed.machine[job]], taken)
+    jobs = rules.plant.jobs
+    is_free = (listed.start != jobs["old_start"]) | (listed.machine != jobs["old_machine"])
+    slots["members"][is_free] = slots["setup_members"][is_free] = 0
+    slots["roams"] = rules.jobs["follows"][: len(slots)] * is_free
+    return JobList(in_time_order(rules, listed.order, slots), slots)
+
+
+def by_urgency(arrays: Arrays, plant: Plant, rules: Rules) -> JobList:
+    """Whole bundles one after the other, the most pressing first, each job on the best machine at the time."""
+    count = len(arrays.release)
+    latest = np.minimum(plant_plans.latest_starts(arrays, plant), rules.jobs["latest_start"][:count])
+    # A machine that is blocked at the outset is of no use until these jobs are placed.
+    latest[rules.links["after"][rules.links["before"] >= count]] = 0
+    key = np.argsort(np.lexsort((arrays.release, latest)))
+    jobs, lead = arrays.topological, rules.jobs["lead"]
+    order = grouped_order(lead[jobs].tolist(), _among(jobs, precedence_edges(arrays)), key[jobs].tolist())
+    return JobList(jobs[order], table(SLOT, count, roams=1))
+
+
+def in_time_order(rules: Rules, jobs: Ints, slots: Records) -> Ints:
+    """Part of a list, sorted by time as far as arcs, sequences and bundles allow. Bundles close up."""
+    own, arcs, leads = rules.plant.jobs[jobs], rules.plant.arcs["job"], rules.jobs["lead"][jobs]
+    spans = zip(jobs.tolist(), own["before"].tolist(), own["before_end"].tolist(), strict=True)
+    edges = _among(
+        jobs, [(before, job) for job, first, stop in spans for before in arcs[first:stop].tolist()]
+    )
+    machine = slots["machine"][jobs]
+    lanes = plant_plans.split_by_machine(np.arange(len(jobs)), machine, machine.max() + 1)
+    edges += chain.from_iterable(map(pairwise, lanes))
+    ties = _among(jobs, list(zip(jobs.tolist(), rules.jobs["mate"][jobs].tolist(), strict=True)))
+    group = strong_components(len(jobs), edges + ties) if (leads != jobs).any() else range(len(jobs))
+    return jobs[grouped_order(group, edges, slots["start"][leads].tolist())]
+
+
+def to_picks(rules: Rules, floor: Floor, plan: JobList) -> Picks:
+    picks = no_picks()
+    picks.cleaned.update(np.flatnonzero(plan.slots["cleaned"]).tolist())
+    members = plan.holds["member"].tolist()
+    resources, own = rules.members["resource"].tolist(), rules.jobs[: len(plan.order)]
+    crews = (own["holds"] + own["demands_end"] - own["demands"]).tolist()
+    crew_counts = (rules.machines["demands_end"] - rules.machines["demands"]).tolist()
+    for job, (edge, machine) in enumerate(zip(crews, plan.slots["machine"].tolist(), strict=True)):
+        # The floor's demands come last, after those of the plant.
+        for taken, demands, stop in (
+            (picks.uses, floor.choices[job], edge),
+            (picks.setup_uses, floor.crews[machine], edge + crew_counts[machine]),
+        ):
+            for (choice, _), member in zip(demands, members[stop - len(demands) : stop], strict=True):
+                if member != NOBODY and floor.members[choice]:
+                    taken.setdefault(job, {})[choice] = resources[member]
+    return picks
+
+
+def _digits(floor: Floor, demands: tuple[tuple[int, int], ...], taken: dict[int, int]) -> int:
+    number = 0
+    for choice, _ in reversed(demands):
+        if members := floor.members[choice]:
+            number = number * len(members) + (members.index(taken[choice]) if choice in taken else 0)
+    return 1 + number if number < 2**62 else 0
+
+
+def _among(jobs: Ints, edges: list[Edge]) -> list[Edge]:
+    """The edges between these jobs, by their positions."""
+    index = {job: position for position, job in enumerate(jobs.tolist())}
+    return [(index[one], index[other]) for one, other in edges if one in index and other in index]

@@ -1,0 +1,89 @@
+"""One list of jobs under annealing, as a whole or a window at a time."""
+
+import numpy as np
+
+from changeover.core.arrays import MAKESPAN, NEVER, Ints
+from changeover.core.plant import Past
+from changeover.models.search.floor.annealing import anneal
+from changeover.models.search.floor.plans import JobList, in_time_order
+from changeover.models.search.floor.rules import Rules
+from changeover.models.search.floor.state import new_state
+from changeover.models.search.floor.tactics import choose_style
+from changeover.models.search.plant.costs import NO_WEIGHTS, Weights
+from changeover.models.search.plant.problem import FAULTS, OVERRUN
+from changeover.models.search.plant.tactics import Aim, choose_weights
+
+
+class Walker:
+    """A `Walk` through the lists of a problem's jobs. The jobs before the window have their final times."""
+
+    def __init__(self, rules: Rules, past: Past | None, seed: np.random.SeedSequence) -> None:
+        self.rules, self.state, self.style = rules, new_state(rules, past, seed), choose_style(rules)
+        self.count, self.aim = len(rules.plant.jobs), Aim(0)
+        self._fresh = [part.copy() for part in (self.state.nodes, self.state.lanes, self.state.profiles)]
+
+    def begin(self, plan: JobList, aim: Aim) -> None:
+        """Make a plan the current one and the best. With `aim.stays`, a replan's unchanged jobs are held."""
+        state, jobs, self.aim = self.state, self.rules.plant.jobs, aim
+        state.nodes[:], state.lanes[:], state.profiles[:] = self._fresh
+        state.tally["cursor"], state.best_value[:] = 0, NEVER
+        slots = state.slots[: self.count]
+        slots[:] = plan.slots
+        is_unchanged = (slots["start"] == jobs["old_start"]) & (slots["machine"] == jobs["old_machine"])
+        stays = is_unchanged & aim.stays
+        slots["not_before"] = np.where(is_unchanged, slots["start"] * stays, slots["not_before"])
+        slots["setup_not_before"] = np.where(
+            is_unchanged, slots["setup_start"] * stays, slots["setup_not_before"]
+        )
+        self._reorder(0, plan.order)
+        self.look_at(0, self.count)
+
+    def look_at(self, first: int, stop: int) -> None:
+        """Make these positions the window, and time it. Both are cuts."""
+        self.state.tally["first"], self.state.tally["stop"] = first, stop
+        self.anneal(NO_WEIGHTS, 0.0, 0)
+
+    def cut_from(self, position: int) -> int:
+        """The first cut from a position on."""
+        tied = self.state.tied[0] + np.cumsum(self.rules.jobs["opens"][self.state.order])
+        return position + int(np.argmax(tied[position - 1 :] == 0)) if position < self.count else self.count
+
+    def sort_window(self) -> None:
+        """Bring the window's part of the list back to the order of time, from which moves lead it away."""
+        first, stop = self.window
+        order = in_time_order(self.rules, self.state.order[first:stop], self.state.slots)
+        # An empty window takes the placed jobs back, while the list is still as they know it.
+        self.look_at(first, first)
+        self._reorder(first, order)
+        self.look_at(first, stop)
+
+    @property
+    def window(self) -> tuple[int, int]:
+        return self.state.tally["first"].item(), self.state.tally["stop"].item()
+
+    @property
+    def best(self) -> JobList:
+        state = self.state
+        return JobList(
+            state.best_order.copy(), state.best_slots[: self.count].copy(), state.best_holds.copy()
+        )
+
+    @property
+    def is_broken(self) -> bool:
+        return self.state.totals[FAULTS] + self.state.totals[OVERRUN] > 0
+
+    def weigh(self) -> Weights:
+        state, plant, (first, stop) = self.state, self.rules.plant, self.window
+        is_whole, jobs = stop - first == self.count, state.order[first:stop]
+        slots = (state.best_slots if is_whole else state.slots)[jobs]
+        window = plant._replace(jobs=plant.jobs[jobs], duration=plant.duration[jobs])
+        makespan = state.best_value[-1] if is_whole or stop < self.count else state.totals[MAKESPAN]
+        return choose_weights(window, slots["machine"], slots["start"], int(makespan), self.aim)
+
+    def anneal(self, weights: Weights, temperature: float, steps: int) -> None:
+        anneal(self.rules, self.state, self.style, weights, temperature, steps)
+
+    def _reorder(self, first: int, jobs: Ints) -> None:
+        state, positions = self.state, first + np.arange(len(jobs))
+        state.order[positions] = state.kept_order[positions] = jobs
+        state.nodes["position"][jobs] = positions
