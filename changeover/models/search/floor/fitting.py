@@ -127,7 +127,7 @@ def clash(rules: Rules, profiles: Records, resource: int, amount: int, start: in
 
 @subkernel
 def open_demands(rules: Rules, holds: Records, row: int, owner: Record, length: int, digits: int) -> None:
-    """Write a job's or a machine's demands into the holds from `row` on. Choices stay open without `digits`."""
+    """Write the owner's demands into the holds from `row` on. Choices are open without `digits`."""
     rest = digits - 1
     for index in range(owner.demands, owner.demands_end):
         demand, hold = rules.demands[index], holds[row + index - owner.demands]
@@ -144,7 +144,7 @@ def open_demands(rules: Rules, holds: Records, row: int, owner: Record, length: 
 
 @subkernel
 def first_member(holds: Records, row: int, stop: int) -> int:
-    """Try the first member of the next open choice from `row` on. Gives its row, or `stop` if there is none."""
+    """Try the first member of the next open choice from `row` on. Gives its row, or else `stop`."""
     while row < stop and holds[row].options_end == NOBODY:
         row += 1
     if row < stop:

@@ -45,7 +45,7 @@ def from_timing(arrays: Arrays, rules: Rules, floor: Floor, timing: Timing) -> J
 
 
 def by_urgency(arrays: Arrays, plant: Plant, rules: Rules) -> JobList:
-    """Whole bundles one after the other, the most pressing first, each job on the best machine at the time."""
+    """Whole bundles in turn, the most pressing first, each job on the machine that is best then."""
     count = len(arrays.release)
     latest = np.minimum(plant_plans.latest_starts(arrays, plant), rules.jobs["latest_start"][:count])
     # A machine that is blocked at the outset is of no use until these jobs are placed.
