@@ -1,7 +1,6 @@
 """Runs that go wrong as their instance's name says. As a script, it is the command with such runs."""
 
 import os
-import resource
 import time
 from pathlib import Path
 
@@ -31,6 +30,10 @@ def perform(identity, *sent):
 
 
 def _crash():
+    if os.name == "nt":
+        os._exit(3)  # as abort() does, without the dialogue
+    import resource
+
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     os.abort()
 

@@ -16,6 +16,7 @@ from tests.batches.folders import is_gone, make_folder, read_rows, saved_runs, w
 from tests.support import ROOT
 
 NAMES, SEEDS = ["a", "b", "stalls", "y", "z"], 8
+POSIX = os.name == "posix"
 
 
 class StalledBatch:
@@ -33,7 +34,7 @@ class StalledBatch:
             stderr=subprocess.PIPE,
             text=True,
             # A test runner in the background ignores Ctrl-C, and its children would inherit that.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            preexec_fn=(lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) if POSIX else None,
         )
 
     def wait_for_the_stall(self):
@@ -71,7 +72,7 @@ def test_a_killed_batch_leaves_no_process_and_resumes(stalled):
     with pytest.raises(changeover.InputError, match="another batch is already running"):
         stalled.rerun()
     stalled.process.kill()
-    assert stalled.process.wait() == -signal.SIGKILL
+    assert stalled.process.wait() == (-signal.SIGKILL if POSIX else 1)
     wait_until(lambda: all(map(is_gone, stalled.workers)))
     (stalled.output / "runs" / ".partial-0123.json").write_text('{"status": "fea')
     stalled.assert_a_rerun_completes_it()
@@ -86,11 +87,13 @@ def test_a_killed_worker_costs_one_row_until_the_rerun(stalled):
     (failed,) = [row for row in rows if row["status"] == "error"]
     assert (stalled.process.returncode, len(rows)) == (0, len(NAMES) * SEEDS)
     assert failed["instance"] == "stalls.json"
-    assert "SIGKILL" in failed["error"]
-    assert "SIGKILL" in printed
+    cause = "SIGKILL" if POSIX else "exit code 15"
+    assert cause in failed["error"]
+    assert cause in printed
     stalled.assert_a_rerun_completes_it()
 
 
+@pytest.mark.skipif(not POSIX, reason="needs POSIX signals")
 def test_ctrl_c_saves_what_is_done_and_leaves_no_process(stalled):
     stalled.process.send_signal(signal.SIGINT)
     _, remarks = stalled.process.communicate(timeout=60)
@@ -105,7 +108,7 @@ def test_ctrl_c_saves_what_is_done_and_leaves_no_process(stalled):
 def test_each_fault_is_one_row_with_its_cause(tmp_path, monkeypatch):
     causes = {
         "compiles": None,
-        "crashes": "the worker crashed with SIGABRT",
+        "crashes": "the worker crashed with SIGABRT" if POSIX else "the worker crashed with exit code 3",
         "exhausts": "the worker ran out of memory",
         "overruns": "the run overran its time limit, and was killed after 1 s",
         "prints": None,
