@@ -8,11 +8,17 @@ from changeover.problem import display as _display
 
 if TYPE_CHECKING:
     from changeover.experiments.compare import compare as compare
+    from changeover.experiments.dominance import counterexample as counterexample
     from changeover.experiments.dominance import dominance as dominance
+    from changeover.experiments.dominance import shrink as shrink
+    from changeover.experiments.evaluator import Evaluator as Evaluator
     from changeover.experiments.generators import generate as generate
+    from changeover.experiments.views import arrays as arrays
     from changeover.formats import read as read
     from changeover.formats import write as write
     from changeover.formats.shop_json import read_shop as read_shop
+    from changeover.models.listing import PartialSchedule as PartialSchedule
+    from changeover.models.listing import Placement as Placement
     from changeover.problem.errors import InputError as InputError
     from changeover.problem.errors import UnsupportedError as UnsupportedError
     from changeover.problem.instance import Calendar as Calendar
@@ -45,9 +51,12 @@ if TYPE_CHECKING:
 _HOMES = {
     "Calendar": "problem.instance",
     "Cleaning": "problem.instance",
+    "Evaluator": "experiments.evaluator",
     "InputError": "problem.errors",
     "Instance": "problem.instance",
     "Job": "problem.instance",
+    "PartialSchedule": "models.listing",
+    "Placement": "models.listing",
     "Precedence": "problem.instance",
     "Reduction": "problem.instance",
     "Resource": "problem.instance",
@@ -57,11 +66,13 @@ _HOMES = {
     "Shop": "problem.shop",
     "TimeScale": "problem.timescale",
     "UnsupportedError": "problem.errors",
+    "arrays": "experiments.views",
     "batch": "reported",
     "check": "solver.retiming",
-    "diff": "solver.differences",
     "check_shop": "problem.shop_checker",
     "compare": "experiments.compare",
+    "counterexample": "experiments.dominance",
+    "diff": "solver.differences",
     "dominance": "experiments.dominance",
     "explain": "solver.explanations",
     "generate": "experiments.generators",
@@ -71,6 +82,7 @@ _HOMES = {
     "replan": "solver.replanning",
     "retime": "solver.retiming",
     "save": "reports",
+    "shrink": "experiments.dominance",
     "solve": "solver",
     "start": "solver",
     "study": "reported",

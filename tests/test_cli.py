@@ -98,3 +98,8 @@ def test_a_full_standard_output_is_exit_code_2_and_costs_no_file(tmp_path, flags
         outcome = subprocess.run([*command, "-o", tmp_path / "r.json"], stdout=full, stderr=subprocess.PIPE)
     assert outcome.returncode == 2 and (tmp_path / "r.json").exists()
     assert outcome.stderr == b"error: standard output cannot be written: No space left on device\n"
+
+
+def test_solve_refuses_two_rules_rather_than_drop_one():
+    flags = ["--method", "list", "--rule", "strict", "--rule", "first-available"]
+    assert "more than once" in str(CliRunner().invoke(app, ["solve", str(PAPER_EXAMPLE), *flags]).exception)

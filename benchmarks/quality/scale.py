@@ -31,6 +31,15 @@ SHAPES = {
     # 100 jobs of 40 hours on each machine fill a year of two shifts.
     "scale-year": _works(5000, 50, 10, max_duration=4800, downtime=12),
     "scale-works": _works(50_000, 100, 30, max_duration=300, downtime=4),
+    "scale-floor": Shape(
+        5000,
+        50,
+        30,
+        {"families": 200, "max_duration": 400, "max_setup": 90, "objective": "weighted_tardiness"}
+        | {"shifts": 3, "eligible": 0.3, "releases": 0.2, "unpausable": 0.1, "chain_length": 2}
+        | {"moulds": 100, "mounted": True, "setters": 18, "packers": 30, "clean_every": 1200}
+        | {"overlaps": 0.2, "waits": 0.3, "blocking": 0.3},
+    ),
 }
 
 

@@ -52,17 +52,17 @@ class Steering:
         ),
     ] = None
     rule: Annotated[
-        str | None,
+        list[str] | None,
         _of_one_method(
             "NAME", "list: earliest-start, first-available, strict, least-idle, or your own module:name."
         ),
     ] = None
     decoder: Annotated[
-        str | None,
+        list[str] | None,
         _of_one_method("NAME", "list, in place of a rule: best-insertion, or your own module:name."),
     ] = None
     priority: Annotated[
-        str | None,
+        list[str] | None,
         _of_one_method(
             "NAME", "list: longest, critical-path, least-setup, smith, atcs, earliest-due or random."
         ),
@@ -94,12 +94,17 @@ class Steering:
         """Call `solve` with the instance and these options, and print and save its result."""
         from changeover import reports
         from changeover.formats.plans.reader import PlanFile
+        from changeover.problem.errors import InputError
         from changeover.reports.plan import terminal
 
         keywords = {name: value for name, value in asdict(self).items() if name not in ("as_json", "outputs")}
         keywords = {
             name: value for name, value in keywords.items() if value is not None and value is not False
         }
+        for name in keywords.keys() & {"rule", "decoder", "priority"}:
+            keywords[name], *others = dict.fromkeys(keywords[name])
+            if others:
+                raise InputError(f"--{name} is given more than once; `compare` and `batch` run several")
         if self.order is not None:
             keywords["order"] = [job.strip() for job in self.order.split(",")]
         if self.initial is not None:

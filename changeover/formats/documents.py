@@ -81,7 +81,7 @@ def _read(text: str, path: Path, options: Options) -> Instance:
 
 
 def _parse(text: str, path: Path, options: Options) -> Any:
-    name, entry = getattr(options, "format", None), getattr(options, "instance", None)
+    name, entry = options.format, options.instance
     if name is None and json_text.recognises(text):
         if entry is not None:
             raise InputError("--instance goes with a benchmark file that holds several, and this is JSON")
