@@ -91,9 +91,11 @@ class Builder:
         A job is stuck where its machines last had its tool, which has been borrowed since.
         """
         generation, depth = self.generation, len(self.placed)
+        stuck, duration = self._chain_of.get(job, [job]), self.arrays.duration
         while self.placed and self._is_unlocked(job):
             jobs = self._chain_of.get(self.placed[-1], self.placed[-1:])
             machines = [generation.machine_of[own] for own in jobs]
+            is_borrower = any(generation.placer[own].tools for own in jobs)
             for _ in jobs:
                 generation.take_back()
             self._awaits.update(self._chains_after(jobs))
@@ -101,9 +103,7 @@ class Builder:
             if len(self.placed) >= depth:  # A pinned job went first in the last attempt.
                 continue
             depth = len(self.placed)
-            is_near = any(
-                self.arrays.duration[own, machines].max() >= 0 for own in self._chain_of.get(job, [job])
-            )
+            is_near = is_borrower or any(duration[own, machines].max() >= 0 for own in stuck)
             if is_near and self._is_unlocked(job) and self.append(job):
                 self._pins, self.unlocked = self._pins_by_machine(), self._all_unlocked()
                 return True
