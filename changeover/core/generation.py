@@ -82,6 +82,12 @@ class SerialGeneration:
     def let_go(self) -> None:
         self._held_back.clear()
 
+    def tools_back(self, job: int) -> int:
+        """From when the placed jobs leave a unit of each of its mounted tools free for good."""
+        tools = () if self.plant.floor is None else self.plant.floor.tools[job]
+        profiles = (self.placer.profiles[tool] for tool in tools)
+        return max((own.clash_end(0, own.times[-2], 1) for own in profiles), default=0)
+
     def timing(self) -> Timing | None:
         """The schedule and its value. None unless every job is placed."""
         return self.placer.timing(self.sequences)

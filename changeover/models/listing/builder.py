@@ -148,6 +148,8 @@ class Builder:
         if rule == "first-available":
             hopes = free
         elif rule == EARLIEST_END:
+            if tools_back := generation.tools_back(job):
+                hopes = np.maximum(hopes, tools_back + setups)
             hopes = hopes + self.arrays.duration[job, machines]
         best, choice, tried = (NEVER, 0), None, 0
         for index in np.argsort(hopes, kind="stable"):

@@ -18,6 +18,9 @@ from changeover.runtime.user_code import UserFunction, Watchdog
 # The dynamic priorities take quadratic time: some hundredths of a second at this size.
 _MOST_JOBS_TO_RESCORE = 1000
 _LEAST_SECONDS_TO_RESCORE = 0.25
+# Under the floor's rules a search starts slowly, so larger instances are rescored too where the limit has
+# this much to spare: a multiple of what it takes.
+_SECONDS_A_PAIR, _MOST_SECONDS = 4e-7, 40.0
 _MOST_BACKUPS = 20
 
 
@@ -101,9 +104,14 @@ def _follow_priority(builder: Builder, priority: str | UserFunction | None, watc
 def first_schedule(run: Run) -> None:
     """Offer a list schedule or two, in time nearly linear in the input."""
     priorities = suited(run.plant)
-    is_small = len(run.instance.jobs) <= _MOST_JOBS_TO_RESCORE
+    count = len(run.instance.jobs)
+    is_small = count <= _MOST_JOBS_TO_RESCORE
     lists: list[str | list] = [urgency(run.arrays, run.plant)] if _has_hard_times(run) else []
-    lists += [priorities.quick] if is_small or not lists else []
+    is_worth_rescoring = run.plant.floor is not None and count**2 * _SECONDS_A_PAIR < min(
+        run.remaining, _MOST_SECONDS
+    )
+    if is_small or not lists:
+        lists += [priorities.thorough if is_worth_rescoring and not is_small else priorities.quick]
     lists += [priorities.thorough] if is_small and run.remaining > _LEAST_SECONDS_TO_RESCORE else []
     for given in lists:
         builder = Builder(run, EARLIEST_END)
