@@ -41,10 +41,15 @@ def convert(
 def info(source: Source, as_json: AsJson = False) -> None:
     """Show an instance's size, notation and lower bounds, how its tables were read, and its load."""
     from changeover.experiments.description import describe
+    from changeover.formats.tables.export import RefusedViews
     from changeover.reports.plan.terminal import print_table
-    from changeover.reports.understood import print_understood, understood
+    from changeover.reports.understood import print_understood, print_views, understood
 
-    instance = source.read()
+    try:
+        instance = source.read()
+    except RefusedViews as error:
+        print_views([] if as_json else error.previews)
+        raise
     description = describe(instance)
     if as_json:
         print(json.dumps(description.to_dict() | {"understood": understood(instance) or None}))

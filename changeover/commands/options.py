@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import warnings
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -78,7 +79,9 @@ class Source:
     ] = None
     statuses: Annotated[
         list[str] | None,
-        _reading("WORD=MEANING", "An order's status means open, done or cancelled; repeatable.", "--status"),
+        _reading(
+            "WORD=MEANING", "An order's status means open, running, unstarted, done or cancelled.", "--status"
+        ),
     ] = None
     combine_setups: Annotated[
         str | None, _reading("HOW", "max or sum: how the changeovers of several attributes add up.")
@@ -89,7 +92,9 @@ class Source:
     instance: Annotated[
         str | None, _reading("N", "Which of a file's several instances: its number from 1, or its name.")
     ] = None
-    mapping: Annotated[Path | None, _reading("FILE", "Take the reading options from this TOML file.")] = None
+    mapping: Annotated[
+        Path | None, _reading("FILE", "Take the reading options and views from this TOML file.")
+    ] = None
     save_mapping: Annotated[Path | None, _reading("FILE", "Keep the reading options in this TOML file.")] = (
         None
     )
@@ -109,8 +114,10 @@ class Source:
         return {name: value for name, value in asdict(self).items() if name != "file"}
 
     def read(self, **overrides: Any) -> "Instance":
-        from changeover.formats import read
+        from changeover.formats import UnreadWarning, read
 
+        # The notes on standard error list what was not read.
+        warnings.filterwarnings("ignore", category=UnreadWarning)
         return read(self.file, **self.keywords() | overrides)
 
 

@@ -1,6 +1,7 @@
 """Instance files: the reader is chosen by a file's content, and the writer by its name."""
 
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime
@@ -10,30 +11,23 @@ from typing import Any
 from changeover.formats import documents, instance_json
 from changeover.formats import mapping as mappings
 from changeover.formats.files import check_outputs, read_bytes, write_atomically
-from changeover.formats.options import (
-    Options,
-    columns_from,
-    machines_from,
-    names_from,
-    sheets_from,
-    start_from,
-    statuses_from,
-    unit_from,
-)
-from changeover.formats.tables.cells.grid import Sheet
-from changeover.formats.tables.sources import delimited, frames, workbook
-from changeover.formats.tables.sources.sheets import read_folder
+from changeover.formats.source import options_of, read_source
+from changeover.formats.tables.cells.grid import Findings, some
+from changeover.formats.tables.sources import delimited, workbook
 from changeover.formats.text import glimpse, is_binary
-from changeover.problem.conversion import counted_from
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
 from changeover.problem.objectives import Stated
 
-__all__ = ["WRITABLE", "looks_like_instance", "read", "write"]
+__all__ = ["WRITABLE", "UnreadWarning", "looks_like_instance", "read", "write"]
 
 WRITABLE = (".json", ".xlsx")
 
 _OPENING_BYTES = 2**16
+
+
+class UnreadWarning(UserWarning):
+    """Tables have columns or sheets that were not read."""
 
 
 def read(
@@ -56,6 +50,9 @@ def read(
     mapping: str | Path | None = None,
     save_mapping: str | Path | None = None,
     keep_families: Sequence[str] | None = None,
+    views: Mapping[str, str] | None = None,
+    headings: Mapping[str, Sequence[str]] | None = None,
+    allow_views: bool = True,
     time_zero: datetime | None = None,
     format: str | None = None,
     instance: int | str | None = None,
@@ -76,7 +73,11 @@ def read(
     status to open, done or cancelled. `ignore` names columns and sheets to leave unread, and
     `combine_setups` (max or sum) joins the changeovers of several attributes. `keep_families` is for
     replanning: these and the finished orders' families stay in the changeovers. How tables were
-    understood is logged to `changeover` at INFO.
+    understood is logged to `changeover` at INFO, and what is neither read nor ignored raises an
+    `UnreadWarning`.
+
+    `views` has SQL by the name of the sheet that it makes, and `headings` those that each sheet must
+    have; a mapping usually holds both. `allow_views=False` refuses views, as for a stranger's mapping.
 
     `format` names a benchmark format where the content fits several, and `instance` one of a file's
     several instances, by its number from 1 or its name. `time_zero` is for replanning: where it lies
@@ -86,80 +87,21 @@ def read(
 
     Raises InputError, with the place and the cause of each problem.
     """
-    given: dict[str, Any] = {
-        "machines": machines,
-        "objective": objective,
-        "setups": setups,
-        "unit": unit,
-        "start": start,
-        "default_setup": default_setup,
-        "decimal": decimal,
-        "date_order": date_order,
-        "encoding": encoding,
-        "combine_setups": combine_setups,
-        "columns": columns_from(columns),
-        "ignore": names_from(ignore),
-        "sheets": sheets_from(sheets),
-        "statuses": statuses_from(statuses),
-    }
-    if mapping is not None:
-        given = mappings.merged(Path(mapping), given)
-    options = replace(
-        _options(given, keep_families),
-        time_zero=time_zero,
-        format=format,
-        instance=None if instance is None else str(instance),
-    )
-    is_path = isinstance(path, str | os.PathLike)
-    if is_path:
-        found = _read_path(Path(path), options)
-    elif (text := documents.model_text(path)) is not None:
-        found = documents.read(text, Path("model"), options)
-    else:
-        found = _read_tables(frames.as_sheets(path), None, options)
+    options = options_of({name: value for name, value in locals().items() if name != "path"})
+    found = read_source(path, options, Findings())
     if save_mapping is not None:
-        mappings.save(options, Path(save_mapping), [Path(path)] if is_path else [])
-    return counted_from(found, time_zero)
-
-
-def _options(given: dict[str, Any], keep_families: Sequence[str] | None) -> Options:
-    if not isinstance(given["setups"], str | os.PathLike | None):
-        raise InputError(
-            "setups takes a path; give frames together, as in {'Orders': orders, 'Setups': setups}"
+        inputs = [Path(path)] if isinstance(path, str | os.PathLike) else []
+        account = found.origin.account
+        mappings.save(
+            replace(options, headings=account.headings if account else {}), Path(save_mapping), inputs
         )
-    tidy: dict[str, Any] = {
-        "machines": machines_from(given["machines"]),
-        "setups": given["setups"] and Path(given["setups"]),
-        "unit": unit_from(given["unit"]),
-        "start": start_from(given["start"], given["date_order"]),
-        "decimal": {".": "point", ",": "comma"}.get(given["decimal"], given["decimal"]),
-        "ignore": tuple(given["ignore"]),
-        "keep_families": None if keep_families is None else tuple(keep_families),
-    }
-    return Options(**given | tidy)
-
-
-def _read_path(path: Path, options: Options) -> Instance:
-    if os.path.isdir(path):
-        return _read_tables(
-            read_folder(path, options.encoding, options.choices), path.resolve().name, options
+    if unread := [f"'{name}'" for name in found.origin.unused if not options.choices.ignores(name)]:
+        warnings.warn(
+            f"not read: {some(unread)}; name them under `ignore` if that is right",
+            UnreadWarning,
+            stacklevel=2,
         )
-    content = read_bytes(path)
-    if workbook.recognises(content):
-        return _read_tables(workbook.parse(content, str(path)), path.stem, options)
-    text = documents.text_of(content, str(path), options.encoding)
-    if options.format or documents.recognises(text):
-        return documents.read(text, path, options)
-    return _read_tables([delimited.parse(text, str(path))], path.stem, options)
-
-
-def _read_tables(sheets: list[Sheet], name: str | None, options: Options) -> Instance:
-    from changeover.formats.tables import reader
-
-    if options.format or options.instance:
-        option = "--format" if options.format else "--instance"
-        raise InputError(f"{sheets[0].source}: {option} is for benchmark files, and these are tables")
-    return reader.read(sheets, name, options)
+    return found
 
 
 def write(instance: Instance, path: str | Path) -> None:

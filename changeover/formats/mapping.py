@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import tomllib
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -30,19 +31,37 @@ _TYPES: dict[str, tuple[type, ...]] = {
         ("objective", "setups", "unit", "decimal", "date_order", "encoding", "combine_setups"), (str,)
     ),
     "ignore": (list,),
-    **dict.fromkeys(("columns", "sheets", "statuses"), (dict,)),
+    **dict.fromkeys(("columns", "sheets", "statuses", "views", "headings"), (dict,)),
 }
 
 
-def merged(path: Path, given: dict[str, Any]) -> dict[str, Any]:
-    """The keywords of `read`, with the file's where none is given. Its paths count from its folder."""
-    given = dict.fromkeys(_TYPES) | given
-    given |= {
+def tidied(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords of `read` with all that a mapping has, and with dicts and lists in one form each."""
+    given = {**dict.fromkeys(_TYPES), **given}
+    return given | {
         "columns": columns_from(given["columns"]),
         "sheets": sheets_from(given["sheets"]),
         "statuses": statuses_from(given["statuses"]),
         "ignore": names_from(given["ignore"]),
+        "views": _views_from(given["views"]),
+        "headings": {name: list(own) for name, own in (given["headings"] or {}).items()},
     }
+
+
+def _views_from(given: Mapping[str, str] | None) -> dict[str, str]:
+    views = dict(given or {})
+    if not all(
+        isinstance(name, str) and name.strip() and isinstance(sql, str) for name, sql in views.items()
+    ):
+        raise InputError("each view needs a name and its SQL")
+    if len({name.casefold() for name in views}) < len(views):
+        raise InputError("two views have names that differ only in letter case")
+    return views
+
+
+def merged(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords of `read`, with the file's where none is given. Its paths count from its folder."""
+    given = tidied(given)
     try:
         saved = tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -51,6 +70,8 @@ def merged(path: Path, given: dict[str, Any]) -> dict[str, Any]:
         if name not in _TYPES:
             raise InputError(f"{path}: {unknown('option', name, _TYPES)}")
         parts = value.values() if isinstance(value, dict) else value if isinstance(value, list) else []
+        if name == "headings":
+            parts = [text for own in parts for text in (own if isinstance(own, list) else [None])]
         if not isinstance(value, _TYPES[name]) or not all(isinstance(part, str) for part in parts):
             raise InputError(f"{path}: {name} cannot be {value!r:.60}")
     if "setups" in saved:
@@ -75,27 +96,34 @@ def merged(path: Path, given: dict[str, Any]) -> dict[str, Any]:
         + given["ignore"],
         "sheets": sheets_from(saved.get("sheets")) | given["sheets"],
         "statuses": saved.get("statuses", {}) | given["statuses"],
+        "views": _views_from(saved.get("views", {}) | given["views"]),
+        "headings": saved.get("headings", {}) | given["headings"],
     }
     return given | {name: value for name, value in saved.items() if given[name] is None} | together
 
 
 def save(options: Options, path: Path, inputs: list[Path]) -> None:
     check_outputs([path], [".toml"], inputs)
-    values = {name: getattr(options, name) for name in _TYPES}
-    values["objective"] = options.objective and text_of(options.objective)
-    values["start"] = options.start and options.start.isoformat(" ")
+    write_atomically(path, to_text({name: getattr(options, name) for name in _TYPES}, path.resolve().parent))
+
+
+def to_text(keywords: Mapping[str, Any], folder: Path | None = None) -> str:
+    """A mapping with these keywords of `read`. Paths count from `folder`."""
+    values = {name: value for name, value in tidied(keywords).items() if name in _TYPES}
+    if not isinstance(values["objective"], str | None):
+        values["objective"] = text_of(values["objective"])
+    if isinstance(start := values["start"], date):
+        zone = getattr(getattr(start, "tzinfo", None), "key", None)
+        values["start"] = f"{start}[{zone}]" if zone else str(start)
     lines = ["# How Changeover reads an export. Use it with --mapping; options on the command line win."]
     for name, value in values.items():
         if isinstance(value, Path):
-            value = _seen_from(path.resolve().parent, value.resolve())
-        if isinstance(value, dict):
-            lines += [
-                f"\n[{name}]",
-                *(f"{_toml(one)} = {_toml(other)}" for one, other in value.items()),
-            ] * bool(value)
+            value = _seen_from(folder, value.resolve()) if folder else value.as_posix()
+        if isinstance(value, dict) and value:
+            lines += [f"\n[{name}]", *(f"{_toml(one)} = {_toml(other)}" for one, other in value.items())]
         elif isinstance(value, str | int | float) or (isinstance(value, list | tuple) and value):
             lines.append(f"{name} = {_toml(value)}")
-    write_atomically(path, "\n".join(lines) + "\n")
+    return "\n".join(lines) + "\n"
 
 
 def _seen_from(folder: Path, path: Path) -> str:
@@ -106,4 +134,12 @@ def _seen_from(folder: Path, path: Path) -> str:
 
 
 def _toml(value: Any) -> str:
+    """SQL keeps its lines and its quotes as they were written."""
+    if (
+        isinstance(value, str)
+        and "\n" in value
+        and "'''" not in value
+        and value.replace("\n", "").isprintable()
+    ):
+        return f"'''\n{value}'''"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -39,6 +39,11 @@ class Options:
     sheets: dict[str, str] = field(default_factory=dict)
     statuses: dict[str, str] = field(default_factory=dict)
     keep_families: tuple[str, ...] | None = None
+    views: dict[str, str] = field(default_factory=dict)
+    # What messages call the place that has the views.
+    views_source: str = "views"
+    headings: dict[str, list[str]] = field(default_factory=dict)
+    records_headings: bool = False
     time_zero: datetime | None = None
     format: str | None = None
     instance: str | None = None
@@ -90,10 +95,10 @@ def statuses_from(given: Mapping[str, str] | Sequence[str] | None) -> dict[str, 
 def columns_from(given: Mapping[str, str] | Sequence[str] | None) -> dict[str, str]:
     if not (columns := _pairs_from("--column", "FIELD=HEADING", given)):
         return {}
-    from changeover.formats.tables.cells.columns import field_named
+    from changeover.formats.tables.cells.columns import ON_A_MACHINE, field_named
     from changeover.formats.tables.declarations.declared import KINDS
 
-    for name in columns:
+    for name in (name for name in columns if not ON_A_MACHINE.fullmatch(name)):
         if not any(field_named(name, kind.fields) for kind in KINDS.values()):
             hint = suggest(name, (own for kind in KINDS.values() for own in kind.fields))
             fields = ", ".join(KINDS["jobs"].fields)

@@ -18,7 +18,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949", "cp950"]
+CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949", "cp950"]
 _SAMPLE_BYTES = 4096
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
@@ -123,7 +123,7 @@ def _undecodable(content: bytes, encoding: str, error: UnicodeError) -> str:
 def _decode_legacy(content: bytes, source: str) -> str:
     words = _words_beyond_ascii(content)
     readings = {}
-    for page in _CODE_PAGES:
+    for page in CODE_PAGES:
         try:
             content.decode(page)
         except UnicodeDecodeError:

@@ -1,7 +1,9 @@
 """What `info` shows of a plant: how its tables were read, and its load against its capacity."""
 
+from collections.abc import Iterable
 from typing import Any
 
+from changeover.formats.tables.account import Preview
 from changeover.problem.hours import Calendars
 from changeover.problem.instance import Instance
 from changeover.problem.timescale import SECONDS_PER_UNIT
@@ -16,6 +18,7 @@ def understood(instance: Instance) -> dict[str, Any]:
     horizon = _horizon(instance)
     return {
         "columns": [reading._asdict() for reading in account.readings] if account else [],
+        "views": [view._asdict() for view in account.views] if account else [],
         "unused": list(instance.origin.unused),
         "left_out": list(instance.origin.finished),
         "arithmetic": account.arithmetic if account else [],
@@ -61,9 +64,21 @@ def _loads(instance: Instance, horizon: int) -> list[dict[str, Any]]:
     ]
 
 
+def _rows(count: int) -> str:
+    return f"{count:,} row{'s' * (count != 1)}"
+
+
+def print_views(views: Iterable[Preview]) -> None:
+    for view in views:
+        reads = ", ".join(f"{name} ({_rows(count)})" for name, count in view.reads.items()) or "no sheet"
+        print("\n" + printable(f"View {view.view}: {_rows(view.size)}, from {reads}"))
+        print_table(["row", *view.headings], [[str(at), *row] for at, row in enumerate(view.rows, 2)])
+
+
 def print_understood(instance: Instance) -> None:
     if not (facts := understood(instance)):
         return
+    print_views(Preview(**view) for view in facts["views"])
     if facts["columns"]:
         rows = [[own["sheet"], own["heading"], own["field"] or "(not read)"] for own in facts["columns"]]
         print()

@@ -71,7 +71,7 @@ def test_seconds_are_rounded_to_seconds(tmp_path):
         ("Quantity,Rate (units/h)", "900,0", "above 0"),
         ("Quantity,Rate (units/h)", ",600", "has no quantity"),
         ("Quantity,Rate (units/h)", '"1,200",600', "--decimal"),
-        ("Quantity,Rate (units/h),Produced qty", "900,600,300", "--ignore 'Produced qty'"),
+        ("Quantity,Rate (units/h),Delivered qty", "900,600,300", "--ignore 'Delivered qty'"),
         ("Quantity,Rate (EUR/h)", "900,600", "no column 'duration'"),
         ("Quantity,Rate (units/h),Due", "900,600,5", "give --unit"),
     ],
@@ -315,4 +315,4 @@ def test_a_replan_keeps_what_machines_are_set_up_for(tmp_path):
     assert read_tables(tmp_path, tables, machines=1).families == ["A"]
     instance = read_tables(tmp_path, tables, machines=1, start=START, keep_families=["C", "gone"])
     assert (instance.families, [row[0] for row in instance.setups]) == (["A", "B", "C"], [0, 30, 40])
-    assert instance.origin.finished["2"] == (False, "B", "M1", None, 120)
+    assert instance.origin.finished["2"] == (False, "B", "M1", None, 120, ())

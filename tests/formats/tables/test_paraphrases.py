@@ -44,7 +44,7 @@ def test_marks_of_finished_orders(tmp_path, column):
         (("Due (hard)", 5, 6), "deadline=Due (hard)"),
         (("Rank", 1, 2), "weight (1 = highest)=Rank"),
         (("Urgency", 1, 2), "weight=Urgency"),
-        (("Progress", "100%", "20%"), "FIELD=Progress"),
+        (("Progress", 100, 20), "FIELD=Progress"),
     ],
 )
 def test_the_offer_does_not_turn_the_rule_round(tmp_path, column, offer):

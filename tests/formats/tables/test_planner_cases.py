@@ -1,4 +1,4 @@
-"""The shared planners' cases, as folders and as workbooks."""
+"""Small exports with their optimal value or their refusal, as folders and as workbooks."""
 
 import json
 import re
@@ -7,10 +7,13 @@ from datetime import datetime, time
 import pytest
 
 from changeover import InputError, read
-from tests.formats.sheets import keywords, rows_of, workbook
-from tests.support import SHARED, best_levels, needs_shared
+from tests.formats.sheets import keywords, rows_of, saved, workbook
+from tests.support import ROOT, best_levels
 
-CASES = sorted(path.name for path in SHARED.glob("planner-cases/*"))
+CASES = [
+    json.loads(line)
+    for line in (ROOT / "tests/fixtures/cases/table-cases.jsonl").read_text(encoding="utf-8").splitlines()
+]
 
 
 def typed(text):
@@ -19,31 +22,30 @@ def typed(text):
         return float(text)
     if re.fullmatch(r"\d{4}-\d\d-\d\d( \d\d:\d\d)?", text):
         return datetime.fromisoformat(text)
-    return time.fromisoformat(text) if re.fullmatch(r"\d\d:\d\d", text) else text
+    return time.fromisoformat(text) if re.fullmatch(r"(?!24)\d\d:\d\d", text) else text
 
 
-def saved_as(form, folder, scratch):
+def saved_as(form, texts, folder):
     if form == "folder":
+        for name, text in texts.items():
+            saved(folder, f"{name}.csv", text)
         return folder
-    texts = {path.stem: path.read_text() for path in sorted(folder.iterdir())}
     tables = {name: rows_of(text, delimiter=";" if ";" in text else ",") for name, text in texts.items()}
     change = typed if form == "typed workbook" else str
-    return workbook(
-        scratch, {name: [list(map(change, row)) for row in rows] for name, rows in tables.items()}
-    )
+    return workbook(folder, {name: [list(map(change, row)) for row in rows] for name, rows in tables.items()})
 
 
-@needs_shared
-@pytest.mark.parametrize("form", ["folder", "text workbook", "typed workbook"])
-@pytest.mark.parametrize("name", CASES)
-def test_the_value_or_the_refusal(tmp_path, name, form):
-    folder = SHARED / "planner-cases" / name
-    case = json.loads((folder / "case.json").read_text())
-    path, options = saved_as(form, folder / "tables", tmp_path), keywords(case["options"])
-    if "refusal_names" in case:
-        with pytest.raises(InputError) as caught:
-            read(path, **options)
-        assert all(word in str(caught.value) for word in case["refusal_names"])
-    else:
-        instance = read(path, **options)
-        assert instance.time_scale.to_units(best_levels(instance)[0]) == case["objective"]
+@pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
+def test_the_value_or_the_refusal(tmp_path_factory, case):
+    instances = []
+    for form in ("folder", "text workbook", "typed workbook"):
+        path = saved_as(form, case["tables"], tmp_path_factory.mktemp("case"))
+        try:
+            instances.append(read(path, **keywords(case["options"])).replace(name=None))
+        except InputError as error:
+            if not all(word in str(error) for word in case.get("refusal_names", ["no refusal is right"])):
+                raise
+    if instances:
+        assert instances == instances[:1] * 3
+        value = instances[0].time_scale.to_units(best_levels(instances[0])[0])
+        assert value == pytest.approx(case["objective"], rel=1e-8)

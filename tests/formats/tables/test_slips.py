@@ -6,7 +6,7 @@ from contextlib import suppress
 from changeover import InputError
 from changeover.formats.options import Options
 from changeover.formats.tables import reader
-from changeover.formats.tables.cells.grid import UNCALCULATED, Sheet
+from changeover.formats.tables.cells.grid import UNCALCULATED, Findings, Sheet
 from changeover.formats.tables.declarations.declared import KINDS
 from tests.formats.sheets import rows_of
 from tests.support import ROOT
@@ -67,7 +67,10 @@ def test_no_slip_crashes_the_reader():
             sheets = [Sheet("works", name, rows) for name, rows in tables.items()]
             read += bool(
                 reader.read(
-                    sheets, None, Options(keep_families=rng.choice([None, ("Caps",)])), quietly=True
+                    sheets,
+                    None,
+                    Options(keep_families=rng.choice([None, ("Caps",)])),
+                    findings=Findings(is_quiet=True),
                 ).jobs
             )
     assert read > 5

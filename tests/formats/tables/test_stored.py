@@ -38,8 +38,8 @@ def test_an_uncalculated_note_does_no_harm(tmp_path):
 def test_a_calculated_zero_is_a_zero():
     xml = b'<sheetData><c r="B2"><f>1-1</f><v>0</v></c><c r="C2" t="str"><f>""</f><v></v></c>'
     assert not stored.awaits_calculation(b"<calcPr/>", [xml])
-    assert stored.in_xlsx(xml, False, [], (2, 3)).errors == {}
-    assert list(stored.in_xlsx(xml, True, [], (2, 3)).errors) == [(1, 1), (1, 2)]
+    assert stored.in_xlsx(xml, False, stored.Styles(), (2, 3)).errors == {}
+    assert list(stored.in_xlsx(xml, True, stored.Styles(), (2, 3)).errors) == [(1, 1), (1, 2)]
 
 
 @pytest.mark.parametrize(("other", "is_pending"), [(b"0", True), (b"42", False)])

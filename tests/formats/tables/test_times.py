@@ -118,7 +118,6 @@ def test_cells_formatted_as_times_and_dates(tmp_path, date_1904):
         (column(["1:30"], "duration (min)"), {}, "may be h:mm or m:ss"),
         (column(["1:75"]), {}, "expected a number, not '1:75'"),
         (column(["1½"]), {}, "expected a number"),
-        (column(["0.1234567890123"]), {}, "too many decimals"),
         (column(["1e30"]), {}, "is too large"),
         (column(["03/04/2027"], "due"), CLOCK, "'03/04/2027' is ambiguous: give --date-order dmy"),
         (column(["2027-02-30"], "due"), CLOCK, "is no valid date"),

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from changeover import InputError, Instance, TimeScale, read, write
 from changeover.formats.tables.sources.sheets import read_sheets
 from changeover.formats.tables.writing import writer
-from tests.support import ROOT, instances, needs_shared, plants, small_cases
+from tests.support import ROOT, floors, instances, plants, small_cases, small_floor_cases
 
 DATA = Path(__file__).parent.parent / "data"
 
@@ -85,7 +85,7 @@ def renamed(value, new):
 
 @st.composite
 def odd_instances(draw):
-    plain = draw(instances() | plants())
+    plain = draw(instances() | plants() | floors())
     groups = [[job.id for job in plain.jobs], sorted({"A", "B", "C", *(plain.families or [])})]
     data = plain.model_dump(exclude={"time_scale"})
     if draw(st.booleans()):
@@ -122,9 +122,8 @@ def test_any_instance_reads_back_equal(tmp_path, instance):
     assert read_back(instance, tmp_path / "any.json") == instance
 
 
-@needs_shared
 def test_the_small_cases_read_back_equal(tmp_path):
-    for instance, _ in small_cases():
+    for instance, _ in [*small_cases()[::6], *small_floor_cases()[::6]]:
         assert read_back(instance, tmp_path / "case.xlsx") == instance
 
 

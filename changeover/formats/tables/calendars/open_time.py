@@ -1,64 +1,94 @@
 """Shifts, downtime and the machines' first free moment, as an instance's calendars."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from fractions import Fraction
 from typing import Any
 
+from changeover.formats.tables.calendars.headcounts import by_size
+from changeover.formats.tables.calendars.shifts import Owners, Shifts, has_start
 from changeover.formats.tables.calendars.spans import SpanReader, Spans, has_spans
 from changeover.formats.tables.cells import weeks
 from changeover.formats.tables.cells.columns import Table
-from changeover.formats.tables.cells.grid import Cell, Findings, key, some
+from changeover.formats.tables.cells.grid import Cell, Findings, some
 from changeover.formats.tables.cells.names import Names, items
 from changeover.formats.tables.cells.times import Amount, Times
-from changeover.formats.tables.cells.weeks import WEEK, Span
-from changeover.formats.tables.choices import sheet_option
+from changeover.formats.tables.cells.weeks import DAY, WEEK, Span
+from changeover.formats.tables.choices import ignore_option
 from changeover.formats.tables.declarations import declared
 from changeover.formats.tables.declarations.book import Book
 from changeover.formats.tables.orders.machine_columns import MACHINE_LIKE
 from changeover.formats.tables.orders.machines import Machines, is_unrestricted
-from changeover.formats.tables.orders.records import names_of
+from changeover.formats.tables.orders.resources import Resources, amount_in
+from changeover.problem.origin import Shift
+from changeover.problem.timescale import TimeScale
 
-# Machines and resources; None is all machines.
-_Owners = tuple[str, ...] | None
 _Ends = list[tuple[Amount, Amount]]
+_MONDAY = datetime(2001, 1, 1)
+# Weekly shifts beside dated ones are written out for this long after all work could be done.
+_SPARE_WEEKS, _MOST_WEEKS = 52, 1000
 
 
 @dataclass
 class _Calendar:
-    of: _Owners
+    of: Owners
     period: Amount | None = None
     open: _Ends | None = None
     closed: _Ends = field(default_factory=list)
     # Whether it is kept span by span, or else loses the spans that lie before the start.
     is_exact: bool = False
+    # Open time that does not repeat, beside that which does.
+    further: _Ends = field(default_factory=list)
+
+
+@dataclass
+class _Reduction:
+    resource: str
+    capacity: int
+    period: Amount | None = None
+    during: _Ends = field(default_factory=list)
+
+
+def _ticks(ends: _Ends) -> list[tuple[int, int]]:
+    return [(begin.ticks, end.ticks) for begin, end in ends]
 
 
 class Calendars:
     def __init__(self, book: Book, times: Times, findings: Findings) -> None:
         self._times, self._findings = times, findings
-        self._shifts = book.take_tables(declared.SHIFTS, has_spans)
+        self.shifts = Shifts(book, times, findings)
         self._downtime = book.take_tables(declared.DOWNTIME, has_spans)
         self._exact = book.take_tables(declared.CALENDARS, ("calendar", "state"))
-        findings.tables += self._shifts + self._downtime + self._exact
+        self._cuts = book.take_tables(declared.REDUCTIONS, ("resource", "capacity", "from", "to"))
+        self._with_owners = self.shifts.tables + self.shifts.overtime_tables + self._downtime
+        findings.tables += self._with_owners + self._exact + self._cuts
         self._calendars: list[_Calendar] = []
-        self._closed: dict[_Owners, _Calendar] = {}
+        self._closed: dict[Owners, _Calendar] = {}
+        self._reductions: list[_Reduction] = []
+        self._crew_sizes: dict[str, int] = {}
 
     def mentions(self) -> list[Cell]:
         """The cells that surely name a machine."""
-        tables = (table for table in self._shifts + self._downtime if "for" in table.columns)
-        cells = (cell for table in tables for cell in table.below(table.cell(table.header, "for")))
+        cells = [cell for table in self._with_owners for cell in table.values("for")]
+        cells += [
+            top for table in self.shifts.tables if "from" not in table.columns for top in table.unused()
+        ]
         return [
-            cell._replace(value=item)
-            for cell in cells
-            for item in items(cell)
-            if MACHINE_LIKE.fullmatch(item)
+            cell._replace(value=own) for cell in cells for own in items(cell) if MACHINE_LIKE.fullmatch(own)
         ]
 
-    def read(self, machines: Machines, resources: list[str]) -> None:
-        self._machines, self._resources = machines, resources
+    def read(self, machines: Machines, resources: Resources) -> None:
+        self._machines, self._resources = machines, resources.names
         for table in self._exact:
             self._read_exact(table)
-        self._read_shifts()
+        for table in self._cuts:
+            self._read_reductions(table)
+        self.shifts.read(machines, resources.entries("shifts"), self._owners)
+        if first := next(iter(self.shifts.tables + self.shifts.overtime_tables), machines.table):
+            cell = first.headings()[0]
+            self._add_shifts(cell)
+            self._add_stops(self.shifts.stops, cell)
+            self._add_headcounts(resources, cell)
         for table in self._downtime:
             self._read_downtime(table)
         for machine, cell in machines.cells("available from").items():
@@ -67,21 +97,57 @@ class Calendars:
                 series.past = "plain"
                 self._close((machine,), self._times.of_seconds(0, cell), series.add(cell))
 
-    def to_fields(self) -> list[dict[str, Any]]:
+    def to_fields(self, scale: TimeScale, latest: int, work: int) -> list[dict[str, Any]]:
+        """No plan needs more than `work` ticks of open time after the moment `latest`."""
         calendars = []
+        latest = max([latest, *(end.ticks for own in self._calendars for _, end in own.closed + own.further)])
         for own in self._calendars:
             for begin, end in own.closed:
                 if end.ticks < begin.ticks:
                     self._findings.problem(end.cells[0], "it ends before it begins")
-            closed = [(a.ticks, b.ticks) for a, b in own.closed if a.ticks < b.ticks or own.is_exact]
-            spans = None if own.open is None else [(a.ticks, b.ticks) for a, b in own.open]
-            if closed or spans is not None or own.is_exact:
-                calendars.append(
-                    {"of": own.of, "period": own.period and own.period.ticks, "open": spans, "closed": closed}
+            closed = [(a, b) for a, b in _ticks(own.closed) if a < b or own.is_exact]
+            period, spans = own.period and own.period.ticks, None if own.open is None else _ticks(own.open)
+            if own.further and period and spans:
+                period, spans = (
+                    None,
+                    weeks.merged([*_written_out(spans, period, scale, latest, work), *_ticks(own.further)]),
                 )
+            if closed or spans is not None or own.is_exact:
+                calendars.append({"of": own.of, "period": period, "open": spans, "closed": closed})
         return calendars
 
-    def _owners(self, cell: Cell) -> _Owners:
+    @property
+    def has_further_time(self) -> bool:
+        return any(own.further for own in self._calendars)
+
+    def size_crews(self, resources: dict[str, dict[str, Any]]) -> None:
+        for name, size in self._crew_sizes.items():
+            resources[name]["capacity"] = size
+        for own in self._reductions:
+            cut = {
+                "capacity": own.capacity,
+                "period": own.period and own.period.ticks,
+                "during": _ticks(own.during),
+            }
+            resources[own.resource].setdefault("reduced", []).append(cut)
+
+    def named_shifts(self, scale: TimeScale) -> tuple[Shift, ...]:
+        if scale.start is None or scale.unit is None:
+            return ()
+
+        def ticks(seconds: Fraction | int) -> int:
+            return round(scale.ticks_in(timedelta(seconds=float(seconds))))
+
+        zero, shifts = weeks.since_monday(scale.start), []
+        for name, spans, machines in self.shifts.named:
+            weekly = [((a - zero) % WEEK, b - a, ticks(WEEK)) for a, b in spans.weekly]
+            for begin, length, period in [*weekly, *((a, b - a, None) for a, b in spans.dated if b > 0)]:
+                minutes = int((zero + (begin if period else self._times.on_wall_clock(begin))) % DAY // 60)
+                title = name or f"from {minutes // 60:02}:{minutes % 60:02}"
+                shifts.append(Shift(title, ticks(begin), ticks(begin + length), period, machines))
+        return tuple(shifts)
+
+    def _owners(self, cell: Cell) -> Owners:
         if is_unrestricted(cell):
             return None
         return tuple(
@@ -94,26 +160,18 @@ class Calendars:
             for a, b in spans
         ]
 
-    def _close(self, owners: _Owners, begin: Amount, end: Amount) -> None:
+    def _close(self, owners: Owners, begin: Amount, end: Amount) -> None:
         if owners not in self._closed:
             self._closed[owners] = _Calendar(owners)
             self._calendars.append(self._closed[owners])
         self._closed[owners].closed.append((begin, end))
 
-    def _add_weekly(self, owners: _Owners, spans: list[Span], cell: Cell) -> None:
+    def _weekly(self, owners: Owners, spans: list[Span], cell: Cell) -> _Calendar:
         self._calendars.append(_Calendar(owners, self._times.of_seconds(WEEK, cell), self._ends(spans, cell)))
-
-    def _has_start(self, table: Table) -> bool:
-        if self._times.start is None:
-            self._findings.problem(
-                table.sheet,
-                "it holds days and times, so say when the plan begins, as in --start '2027-01-11 06:00'",
-            )
-        return self._times.start is not None
+        return self._calendars[-1]
 
     def _read_downtime(self, table: Table) -> None:
-        reader, times = SpanReader(table, False, self._times, self._findings), self._times
-        weekly: dict[_Owners, list[Span]] = {}
+        reader, times, weekly = SpanReader(table, False, self._times, self._findings), self._times, []
         for row in table.rows(self._findings):
             owners, cell = self._owners(table.cell(row, "for")), table.sheet.filled(row)[0]
             if reader.is_in_numbers(row) and not table.cell(row, "to").is_nothing:
@@ -121,119 +179,157 @@ class Calendars:
                     times.column(table, name, True).add(table.cell(row, name)) for name in ("from", "to")
                 )
                 self._close(owners, begin, end)
-            elif self._has_start(table):
+            elif has_start(table, times, self._findings):
                 spans = reader.read(row)
-                weekly.setdefault(owners, []).extend(spans.weekly)
-                for ends in self._ends(spans.dated, cell):
-                    self._close(owners, *ends)
+                weekly.append((owners, Spans(spans.weekly)))
+                self._add_stops([(owners, Spans(dated=spans.dated))], cell)
+                self._warn_of_overtime(owners, spans, cell)
+        self._add_stops(weekly, table.headings()[0])
+
+    def _warn_of_overtime(self, owners: Owners, closed: Spans, cell: Cell) -> None:
+        for name, extra in self.shifts.overtime.items():
+            is_same = name is None or name in (owners or self._machines.names.all)
+            if is_same and any(a <= c and d <= b for a, b in closed.dated for c, d in extra.dated):
+                self._findings.warn(cell, "this closes all of some overtime, which therefore adds nothing")
+
+    def _add_stops(self, stops: list[tuple[Owners, Spans]], cell: Cell) -> None:
+        weekly: dict[Owners, list[Span]] = {}
+        for owners, spans in stops:
+            weekly.setdefault(owners, []).extend(spans.weekly)
+            for ends in self._ends(spans.dated, cell):
+                self._close(owners, *ends)
         for owners, closed in weekly.items():
-            if closed and times.start:
-                self._add_weekly(owners, weeks.rest_of_week(weeks.from_start(closed, times.start)), cell)
+            if closed and self._times.start:
+                self._weekly(owners, weeks.rest_of_week(weeks.from_start(closed, self._times.start)), cell)
 
-    def _read_shifts(self) -> None:
-        """A machine works the shifts that are for all, and its own."""
-        hours: dict[str | None, Spans] = {}
-        for table in filter(self._has_start, self._shifts):
-            reader, workers = SpanReader(table, True, self._times, self._findings), self._workers(table)
-            if not (rows := table.rows(self._findings)):
-                self._findings.warn(table.sheet, "it lists no shift, so the machines never close")
-            for row in rows:
-                spans, owners = reader.read(row), self._owners(table.cell(row, "for"))
-                if spans.dated and "calendar" in key(table.sheet.name or "") and "shift" not in table.columns:
-                    self._require_kind(table)
-                names = workers(table.cell(row, "shift")) if owners is None and workers else owners
-                for name in [None] if names is None else names:
-                    hours.setdefault(name, Spans()).weekly += spans.weekly
-                    hours[name].dated += spans.dated
-        own = self._machines.table
-        if own and "from" in own.columns and self._has_start(own):
-            reader = SpanReader(own, True, self._times, self._findings)
-            for machine, cell in self._machines.cells("from").items():
-                if not cell.is_nothing:
-                    hours.setdefault(machine, Spans()).weekly += reader.read(cell.row).weekly
-        if hours and (first := next(iter(self._shifts), own)):
-            self._add_shifts(hours, first.headings()[0])
-
-    def _require_kind(self, table: Table) -> None:
-        name = table.sheet.name or ""
-        if not table.sheet.choices.kind_of(name) and "shift" not in key(name):
-            options = " or ".join(sheet_option(kind, name) for kind in ("shifts", "downtime"))
-            self._findings.problem(
-                table.sheet, f"its dates may be working time or closed time; give {options}"
-            )
-
-    def _workers(self, table: Table) -> Callable[[Cell], list[str]] | None:
-        """Where the machines name their shifts: what gives the machines that work a shift."""
-        cells = self._machines.cells("shifts")
-        if "shift" not in table.columns or not cells or self._machines.table is None:
-            return None
-        shifts = names_of("shift", table.below(table.cell(table.header, "shift")))
-        self._machines.table.roles["shifts"] = "shifts"
-        worked = {
-            name: shifts.all
-            if is_unrestricted(cells[name])
-            else self._findings.attempt(cells[name], shifts.several) or []
-            for name in cells
-        }
-        return lambda cell: [name for name, own in worked.items() if shifts.find_in(cell) in own]
-
-    def _add_shifts(self, hours: dict[str | None, Spans], cell: Cell) -> None:
-        start, machines = self._times.start, self._machines.names.all
-        assert start is not None
+    def _add_shifts(self, cell: Cell) -> None:
+        hours, overtime = self.shifts.hours, self.shifts.overtime
+        start, machines = self._times.start or _MONDAY, self._machines.names.all
         general = hours.get(None)
-        names: list[str | None] = [*machines] if hours.keys() & machines else [None]
-        groups: dict[tuple[tuple[Span, ...], bool, bool], list[str | None]] = {}
+        names: list[str | None] = [*machines] if machines.keys() & {*hours, *overtime} else [None]
+        groups: dict[tuple[tuple[Span, ...], tuple[Span, ...], bool, bool], list[str | None]] = {}
         for name in names + [name for name in self._resources if name in hours]:
             parts = list(filter(None, [hours.get(name), general if name in machines else None]))
-            weekly = weeks.from_start((span for part in parts for span in part.weekly), start)
-            dated = weeks.merged(span for part in parts for span in part.dated)
-            if weekly and dated:
-                self._findings.problem(
-                    cell.sheet,
-                    f"{name or 'the plant'} has both weekly and dated shifts; give all by date, "
-                    "or close the unused ones on a sheet Downtime",
-                )
-            elif len(parts) == 2 and weekly == weeks.from_start(parts[1].weekly, start) != weeks.from_start(
-                parts[0].weekly, start
-            ):
+            if not parts:
+                continue
+            own, *shared = (weeks.from_start(part.weekly, start) for part in parts)
+            if own and shared and weeks.merged(own + shared[0]) == shared[0] != own:
                 self._findings.problem(
                     cell.sheet,
                     f"the shifts of {name} lie within those for all machines; if it works only its own, "
                     "name the machines in the other rows",
                 )
-            if parts:
-                groups.setdefault((tuple(dated or weekly), bool(dated), name in self._resources), []).append(
-                    name
-                )
-        if lacking := [name for name in machines if name not in hours and general is None]:
+            parts += filter(None, [overtime.get(name), overtime.get(None) if name in machines else None])
+            weekly = weeks.from_start((span for part in parts for span in part.weekly), start)
+            dated = weeks.merged(span for part in parts for span in part.dated if span[1] > 0)
+            has_dates = any(part.dated for part in parts)
+            groups.setdefault((tuple(weekly), tuple(dated), has_dates, name in self._resources), []).append(
+                name
+            )
+        if (hours or overtime) and (
+            lacking := [name for name in machines if name not in hours and general is None]
+        ):
             self._findings.warn(cell.sheet, f"no shift is given for {some(lacking)}, so they never close")
-        for (spans, is_dated, _), members in groups.items():
+        for (each_week, on_dates, has_dates, _), members in groups.items():
             owners = None if members in ([None], list(machines)) else tuple(filter(None, members))
-            if is_dated:
-                self._calendars.append(
-                    _Calendar(owners, open=self._ends([span for span in spans if span[1] > 0], cell))
+            if has_dates and not each_week:
+                self._calendars.append(_Calendar(owners, open=self._ends(list(on_dates), cell)))
+            elif each_week != ((0, WEEK),) or self.shifts.tables or "from" in self._machine_fields:
+                self._weekly(owners, list(each_week), cell).further = self._ends(list(on_dates), cell)
+
+    @property
+    def _machine_fields(self) -> dict[str, int]:
+        return self._machines.table.columns if self._machines.table else {}
+
+    def _add_headcounts(self, resources: Resources, cell: Cell) -> None:
+        start, listed = self._times.start or _MONDAY, resources.entries("capacity")
+        for name, shifts in self.shifts.headcounts.items():
+            if name in self._machines.names.all or all(count < 0 for _, count in shifts):
+                continue
+            most = name in listed and self._findings.attempt(listed[name].cell, amount_in)
+            counts = [(spans, count if count >= 0 else most or 1) for spans, count in shifts]
+            weekly = [
+                (span, count)
+                for own, count in counts
+                for one in own.weekly
+                for span in weeks.from_start([one], start)
+            ]
+            dated = [(span, count) for own, count in counts for span in own.dated if span[1] > 0]
+            if weekly and dated:
+                self._findings.problem(
+                    cell.sheet, f"headcounts of {name} both by week and by date are not supported"
                 )
-            else:
-                self._add_weekly(owners, list(spans), cell)
+            if name not in resources.needed:
+                option = ignore_option(self.shifts.tables[0].heading("headcount") or cell.sheet.name or "")
+                cause = (
+                    f"no order needs '{name}'; name that column with --column 'needs=HEADING', or give "
+                    f"{option}"
+                )
+                self._findings.problem(cell.sheet, cause)
+            sizes = by_size(weekly or dated)
+            self._crew_sizes[name] = min(max(sizes, default=0), most or 10**9)
+            period = self._times.of_seconds(WEEK, cell) if weekly else None
+            self._reductions += [
+                _Reduction(name, size, period, self._ends(spans, cell))
+                for size, spans in sizes.items()
+                if size < self._crew_sizes[name]
+            ]
+
+    def _read_reductions(self, table: Table) -> None:
+        found: dict[str, _Reduction] = {}
+        names = Names("resource", self._resources)
+        for row in table.rows(self._findings):
+            resource = self._findings.attempt(table.cell(row, "resource"), names.one)
+            capacity = self._findings.attempt(table.cell(row, "capacity"), amount_in)
+            if resource is None or capacity is None:
+                continue
+            name = f"{table.cell(row, 'reduction').text or -row} {resource} {capacity}"
+            own = found.setdefault(name, _Reduction(resource, capacity))
+            own.period = (
+                own.period if table.cell(row, "period").is_nothing else self._amount(table, row, "period")
+            )
+            if not all(table.cell(row, end).is_nothing for end in ("from", "to")):
+                own.during.append((self._amount(table, row, "from"), self._amount(table, row, "to")))
+        self._reductions += found.values()
+
+    def _amount(self, table: Table, row: int, name: str) -> Amount:
+        return self._times.column(table, name, takes_dates=name != "period").add(table.cell(row, name))
 
     def _read_exact(self, table: Table) -> None:
         calendars: dict[str, _Calendar] = {}
         states = Names("state", ("open", "closed"))
 
-        def amount(row: int, name: str) -> Amount:
-            return self._times.column(table, name, takes_dates=name != "period").add(table.cell(row, name))
-
         for name, row in table.labelled_rows("calendar", self._findings):
             own = calendars.setdefault(name, _Calendar(None, is_exact=True))
             own.of = self._owners(table.cell(row, "for")) or own.of
-            own.period = own.period if table.cell(row, "period").is_nothing else amount(row, "period")
+            own.period = (
+                own.period if table.cell(row, "period").is_nothing else self._amount(table, row, "period")
+            )
             has_ends = not all(table.cell(row, end).is_nothing for end in ("from", "to"))
             cell = table.cell(row, "state")
             state = self._findings.attempt(cell, states.one) if cell.text or has_ends else None
-            ends = [(amount(row, "from"), amount(row, "to"))] if has_ends else []
+            ends = [(self._amount(table, row, "from"), self._amount(table, row, "to"))] if has_ends else []
             if state == "open":
                 own.open = own.open or []
                 own.open += ends
             else:
                 own.closed += ends
         self._calendars += calendars.values()
+
+
+def _written_out(
+    spans: list[tuple[int, int]], week: int, scale: TimeScale, latest: int, work: int
+) -> list[Span]:
+    """A calendar either repeats or lists its spans, so weekly shifts beside dated ones are listed."""
+    needed = latest // week + 2 * work // sum(end - begin for begin, end in spans)
+    count = min(needed + _SPARE_WEEKS, _MOST_WEEKS)
+    changes = scale.clock_changes((count + 1) * week)
+
+    def elapsed(wall: int) -> int:
+        for at, jump in changes:
+            wall = max(at, wall - jump) if wall >= at else wall
+        return wall
+
+    return [
+        (elapsed(at * week + begin), elapsed(at * week + end)) for at in range(count) for begin, end in spans
+    ]

@@ -20,6 +20,8 @@ MOST_TITLE_ROWS = 50
 TOTALS = frozenset({"total", "totals", "sum", "subtotal", "grandtotal", "summe", "gesamt"})
 # As in `Red Total` and `Total hours`; but a product may be named so too.
 SUBTOTAL = re.compile(r"(?i)(?:sub ?)?total:? .+|.+ (?:sub ?)?total:?")
+# After --column, the duration on one machine.
+ON_A_MACHINE = re.compile(r"(?i)duration (?:on )?(?!per |in |[(\[/]|(?:[shd]|sec|min|hours|minutes)$).+")
 _TOTAL_WORD = re.compile("(?i)total|sum|gesamt")
 _NUMBERS = ("duration", "quantity", "rate", "cycle time", "setup", "time", "cost")
 _BRACKETS = re.compile(r" ?[(\[].*[)\]]\W*$")
@@ -29,6 +31,17 @@ _HAS_DATE = re.compile(r"\d[-/.]\d+[-/.]\d")
 _REMARK = re.compile(r"(.+?) ?[(\[\uff08]([^()\[\]]*?)[)\]\uff09]\W*")
 # Line D is a machine, not a column in days.
 _LAST_WORD = re.compile(r"(?!(?i:line|machine).\w$)(.+?)(?:[ _]in)?[ _,/-]+([^\W_]+)\.?")
+
+
+class JudgedFields(dict[str, list[str]]):
+    """Fields of which some go to a heading only if it passes their test, which looks at its cells."""
+
+    tests: Mapping[str, Callable[[Cell], bool]]
+
+    def with_headings(self, others: Mapping[str, list[str]]) -> "JudgedFields":
+        fields = JudgedFields({**self, **others})
+        fields.tests = self.tests
+        return fields
 
 
 def split_unit(heading: str) -> tuple[str, str | None]:
@@ -53,6 +66,8 @@ class Table:
     fields: Fields = field(default_factory=dict)
     # What a column is read as, where that is not the name of its field.
     roles: dict[str, str] = field(default_factory=dict)
+    # Whether the reader made it from the cells of another, so that the user knows none of its headings.
+    is_made: bool = False
 
     def cell(self, row: int, name: str) -> Cell:
         """A field's cell, which is empty if the table has no such column."""
@@ -60,6 +75,17 @@ class Table:
 
     def heading(self, name: str) -> str:
         return self.cell(self.header, name).text
+
+    def top(self, name: str) -> Cell:
+        return self.cell(self.header, name)
+
+    def says(self, name: str) -> str:
+        """What --column calls a column, or else its heading."""
+        return self.chosen.get(name) or self.heading(name)
+
+    def rename(self, name: str, new: str) -> None:
+        """Read a column as another field."""
+        self.columns[new] = self.columns.pop(name)
 
     def title(self, name: str) -> str:
         """The heading with any unit in the row below it, or what --column says in its place."""
@@ -93,6 +119,10 @@ class Table:
         rows = {values[column]: at for at, values in own if column < len(values) and at not in without}
         cells = (self.sheet.cell(row, column) for row in rows.values())
         return [cell for cell in cells if not cell.is_nothing and cell.value != heading.value]
+
+    def values(self, name: str) -> list[Cell]:
+        """One cell for each value of a field, and none if the table lacks it."""
+        return self.below(self.top(name)) if name in self.columns else []
 
     @cached_property
     def decimal(self) -> str | None:
@@ -273,16 +303,24 @@ def match_header(sheet: Sheet, row: int, fields: Fields) -> Table:
         if (name := field_named(given, fields))
     }
     taken = {column for _, column in chosen.values()}
+    if sheet.choices.columns:
+        taken |= {
+            own.column
+            for own in cells
+            if any(map(ON_A_MACHINE.fullmatch, sheet.choices.fields_for(own.text)))
+        }
     columns: dict[str, list[int]] = {}
     for cell in cells:
         for word in keys_of(cell.text):
             columns.setdefault(word, []).append(cell.column)
+    tests = fields.tests if isinstance(fields, JudgedFields) else {}
     for name, words in fields.items():
         if name in chosen:
             table.chosen[name], table.columns[name] = chosen[name]
             continue
         for word in filter(columns.__contains__, words):
-            if free := [column for column in columns[word] if column not in taken]:
+            free = [column for column in columns[word] if column not in taken]
+            if free := [at for at in free if name not in tests or tests[name](sheet.cell(row, at))]:
                 table.columns[name] = free[0]
                 taken.add(free[0])
                 # Several columns may be told by their units alone, as `Cases` and `Pallets` are.
@@ -294,6 +332,8 @@ def match_header(sheet: Sheet, row: int, fields: Fields) -> Table:
 
 def field_named(given: str, fields: Fields) -> str | None:
     """The field that --column means: by its name, or else by one of its headings."""
+    if ON_A_MACHINE.fullmatch(given):
+        return None
     words = [key(_BRACKETS.sub("", given)), *sorted(keys_of(given))]
     by_name = (name for word in words for name in fields if key(name) == word)
     return next(by_name, None) or next(

@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
 from changeover.formats.tables.cells.grid import Cell
+from changeover.problem.timescale import in_zone, split_zone
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
@@ -77,6 +78,10 @@ def moment(cell: Cell, order: str | None = None, near: datetime | None = None) -
 
 
 def parse_moment(text: str, order: str | None = None, near: datetime | None = None) -> datetime | date | None:
+    text, zone = split_zone(text)
+    if zone is not None:
+        found = parse_moment(text, order, near)
+        return found and in_zone(as_datetime(found), zone)
     if re.match(r"\d{4}-\d\d-\d\d[T ]\d\d", text):
         with suppress(ValueError):
             return datetime.fromisoformat(text.replace(" UTC", "Z"))

@@ -27,7 +27,11 @@ _MOST_PROBLEMS_SHOWN = 100
 
 QUOTED = re.compile(r'"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})+"')
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff]")
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|DIV/0!|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!|WERT!|BEZUG!)")
+# Most languages end an error's name with ! or ?, but not their form of #N/A.
+_SPREADSHEET_ERROR = re.compile(
+    r"(?i)#(?:[¡¿]?[^\W\d][\w/. ]*[!?]|[^\W\d]/[^\W\d]|N\.?[VA]\.?|PUUTTUU|SAKNAS|MANGLER|YOK|HIÁNYZIK"
+    r"|NEN[ÍI]_K_DISPOZICI|NEDOSTUPNÝ|GETTING_DATA|#{2,})|Err:\d{3}"
+)
 UNCALCULATED = "#UNCALCULATED!"
 # What people type, and programs export, for "nothing here".
 NOTHING = frozenset({"", "-", "--", "\u2013", "\u2014", "n/a", "none", "null", "nan", "nat"})
@@ -76,6 +80,11 @@ class Sheet:
     choices: Choices = field(default_factory=Choices)
     # A file of a folder, whose name stands for that of a sheet.
     is_file: bool = False
+    encoding: str | None = None
+    # The columns whose time cells are formatted with their seconds. None where cells have no format.
+    shows_seconds: frozenset[int] | None = None
+    # For a sheet that was made from others: where the user finds the cell of a row and a column.
+    locate: Callable[[int, int], str] | None = None
 
     @property
     def place(self) -> str:
@@ -113,6 +122,8 @@ class Cell(NamedTuple):
     def place(self) -> str:
         if self.sheet.is_option:
             return self.sheet.place
+        if self.sheet.locate:
+            return self.sheet.locate(self.row, self.column)
         return f"{self.sheet.place}, row {self.row + 1}, column {column_letters(self.column)}"
 
     @property
@@ -157,14 +168,27 @@ class Cell(NamedTuple):
 class Findings:
     """Gathers what is wrong, so that the user sees all of it in one go, and how the rest was understood."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_quiet: bool = False) -> None:
+        self._is_quiet = is_quiet
+        # The sheets of the export, those that its views make of them, and of these the unread ones.
+        self.given: list[Sheet] = []
+        self.sheets: list[Sheet] = []
+        self.left: list[Sheet] | None = None
+        self.reported: list[str] = []
+        self.unknown_statuses: list[str] = []
         self.problems: dict[str, None] = {}
         self.notes: dict[str, int] = {}
         # The tables that were read, whose other columns are still to be judged.
         self.tables: list[Table] = []
+        # The sheets and the columns that a problem lies in; a sheet as a whole has the column None.
+        self.troubled: set[tuple[str | None, int | None]] = set()
 
     def problem(self, where: Cell | Sheet | str, cause: str) -> None:
         self.problems[_placed(where, cause)] = None
+        if isinstance(where, Cell):
+            self.troubled.add((where.sheet.name, where.column))
+        elif isinstance(where, Sheet):
+            self.troubled.add((where.name, None))
 
     def note(self, where: Cell | Sheet | str, remark: str) -> None:
         self.notes[_placed(where, remark)] = logging.INFO
@@ -181,10 +205,11 @@ class Findings:
             self.problem(cell, str(error))
             return None
 
-    def report(self, quietly: bool = False) -> None:
+    def report(self) -> None:
         """Log the notes, and raise the problems if there are any."""
-        for note, level in [] if quietly else self.notes.items():
+        for note, level in [] if self._is_quiet else self.notes.items():
             logging.getLogger("changeover").log(level, "%s", note)
+        self.reported += self.notes
         self.notes.clear()
         lines = list(self.problems)
         if len(lines) > _MOST_PROBLEMS_SHOWN:

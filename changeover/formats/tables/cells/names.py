@@ -17,6 +17,8 @@ _EVERY_MACHINE = re.compile(
     r"(?i)[(<\[]?(?:\*|anything|(?:all|any|alle)"
     r"(?: (?:lines?|machines?|presses|products?|family|families|skus?))?)[)>\]]?"
 )
+_BRACKETED = re.compile(r"\[([^\[\]]*)\]|\{([^{}]*)\}|\(([^()]*,[^()]*)\)")
+_SINGLY_QUOTED = re.compile(r"'([^']*)'")
 _LOOSE_SEPARATOR = re.compile(r" ?[/+&] ?| and | or ")
 # A suggestion scans all names, so a long list gets none.
 _MOST_NAMES_TO_SEARCH = 200
@@ -101,7 +103,17 @@ def is_every(cell: Cell) -> bool:
 
 def items(cell: Cell) -> list[str]:
     text = clean(cell.value.replace("\n", ";")) if isinstance(cell.value, str) else cell.text
+    if text[:1] in "[{(" and (listed := _BRACKETED.fullmatch(text)):
+        text = _unbracketed(listed[listed.lastindex or 0])
     return [item.strip() for item in _ITEM.findall(text) if item.strip()]
+
+
+def _unbracketed(text: str) -> str:
+    """NumPy prints a list with spaces between its items, and Python puts each text in single quotes."""
+    if _SINGLY_QUOTED.sub("", text).strip(",; ") == "":
+        return ",".join(_SINGLY_QUOTED.findall(text))
+    is_spaced = not re.search('[,;|"]', text) and all(re.search(r"\d", word) for word in text.split())
+    return ",".join(text.split()) if is_spaced else text
 
 
 def compact(name: str) -> str:

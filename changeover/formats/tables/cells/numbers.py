@@ -100,6 +100,21 @@ def is_clock(cell: Cell) -> bool:
     )
 
 
+def may_be_minutes_and_seconds(cell: Cell) -> bool:
+    """Whether it shows as 0:45 does, which a spreadsheet stores as 45 minutes whatever was meant."""
+    if isinstance(cell.value, str):
+        return cell.value.count(":") == 1
+    shown = cell.sheet.shows_seconds
+    if shown is None or cell.column in shown or not isinstance(cell.value, time | timedelta):
+        return False
+    column = (cell.sheet.cell(row, cell.column) for row in range(len(cell.sheet.rows)))
+    return not any(length(own)[0] * 60 % 1 for own in column if isinstance(own.value, time | timedelta))
+
+
+def without_percent(cell: Cell) -> Cell:
+    return cell._replace(value=cell.text.rstrip("% ")) if isinstance(cell.value, str) else cell
+
+
 def _plain(cell: Cell) -> str:
     text = cell.text
     if not text.isascii():

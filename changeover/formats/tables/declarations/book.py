@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import islice
 
+from changeover.formats.tables.cells import contents
 from changeover.formats.tables.cells.columns import (
     MOST_TITLE_ROWS,
     Table,
     find_table,
+    keys_of,
     match_header,
     split_unit,
 )
@@ -15,7 +18,8 @@ from changeover.formats.tables.cells.grid import Sheet, key, some
 from changeover.formats.tables.cells.measures import MONEY
 from changeover.formats.tables.cells.names import Names
 from changeover.formats.tables.declarations import declared, headings
-from changeover.formats.tables.declarations.declared import JOBS, KINDS, Kind
+from changeover.formats.tables.declarations.declared import JOBS, KINDS
+from changeover.formats.tables.declarations.kinds import Kind
 from changeover.formats.tables.declarations.vocabulary import NEGATION, STALE, spaced
 from changeover.formats.tables.orders.machine_columns import MACHINE_LIKE, machine_columns
 from changeover.problem.errors import InputError
@@ -42,7 +46,9 @@ def kind_of(sheet: Sheet) -> Kind | None:
     name = spaced(sheet.name or "")
     kind = next((kind for kind in KINDS.values() if key(name).lstrip("0123456789") in kind.names), None)
     if kind is None and not (STALE.search(name) or _SETUP_WORDS.search(name)):
-        kind = _kind_by_words(name)
+        kind = _kind_by_words(name) or _kind_by_headings(sheet, name)
+    if kind is declared.CLEANINGS and not find_table(sheet, kind.fields, ["clean every"]):
+        return None
     if kind is declared.MACHINES and _lists_centres(sheet):
         return declared.CENTRES
     if kind is declared.MACHINES and _lists_pairs(sheet):
@@ -56,9 +62,21 @@ def kind_of(sheet: Sheet) -> Kind | None:
 def _kind_by_words(name: str) -> Kind | None:
     """None where the name may say the opposite, as `Forbidden lines` and `Holiday shifts` may."""
     kinds = [kind for kind in KINDS.values() if kind.words and re.search(kind.words, name)]
-    if declared.SHIFTS in kinds and (declared.DOWNTIME in kinds or _TIME_OFF.search(name)):
+    if {declared.SHIFTS.name, declared.OVERTIME.name} & {kind.name for kind in kinds} and (
+        declared.DOWNTIME in kinds or _TIME_OFF.search(name)
+    ):
         return None
     return kinds[-1] if kinds and not NEGATION.search(name) else None
+
+
+def _kind_by_headings(sheet: Sheet, name: str) -> Kind | None:
+    """`Shift start` and `Shift end` say what a sheet is, unless its name says otherwise."""
+    if _TIME_OFF.search(name) or NEGATION.search(name) or re.search(declared.DOWNTIME.words, name):
+        return None
+    rows = islice(sheet.filled_rows(), 3)
+    keys = {key(value) for row in rows for value in sheet.rows[row][:30] if isinstance(value, str)}
+    is_of_shifts = {"shiftstart", "shiftend"} <= keys and keys.isdisjoint(headings.ORDER + headings.PRODUCT)
+    return declared.SHIFTS if is_of_shifts else None
 
 
 def _lists_centres(sheet: Sheet) -> bool:
@@ -74,6 +92,10 @@ def _lists_pairs(sheet: Sheet) -> bool:
     rows = [row for row in sheet.filled_rows(table.header + 1) if sheet.rows[row] != sheet.rows[table.header]]
     names = [text for row in rows if (text := table.cell(row, "machine").text)]
     return len(set(names)) < len(names)
+
+
+class NoJobTable(InputError):
+    """No sheet has both the names of jobs and something that gives their durations."""
 
 
 class Book:
@@ -98,6 +120,12 @@ class Book:
     def remove(self, *sheets: Sheet) -> None:
         self.left = [sheet for sheet in self.left if sheet not in sheets]
 
+    def put(self, sheet: Sheet, kind: Kind, instead_of: Sequence[Sheet] = ()) -> None:
+        """Add a sheet that was made from others."""
+        self.remove(*instead_of)
+        self.left.insert(0, sheet)
+        self.kinds[sheet] = kind
+
     def take(self, kind: Kind) -> Sheet | None:
         first = self.of(kind)[:1]
         self.remove(*first)
@@ -117,8 +145,10 @@ class Book:
         named = self.of(JOBS)[:1]
         tables = job_tables(named or plain, machines, has_times)
         tables = tables or ([] if named else job_tables(shown, machines))
+        if not tables and named and job_tables([sheet for sheet in plain if is_current(sheet)], machines):
+            tables = job_tables(named, machines, has_times=True)
         if not tables:
-            raise InputError(_why_no_jobs(named or plain or self.sheets))
+            raise NoJobTable(_why_no_jobs(named or plain or self.sheets))
         if len(tables) > 1:
             names = some(f"'{table.sheet.name}'" for table in tables)
             raise InputError(
@@ -135,6 +165,8 @@ class Book:
             rest = without_setup_words(sheet.name or "")
             if self.kinds[sheet] is declared.SETUPS or (machines is not None and machines.find(rest)):
                 return True
+            if (changed := re.fullmatch(r"(?i)(.+?)[ _]changes?", rest)) and is_heading(changed[1]):
+                return len(sheet.rows) > 2 and is_current(sheet) and "order" not in key(rest)
             return sheet in named and (
                 not rest or is_heading(rest) or (machines is None and rest[-1].isdigit())
             )
@@ -168,6 +200,11 @@ def is_of_costs(sheet: Sheet) -> bool:
     return MONEY.search(sheet.name or "") is not None
 
 
+def is_current(sheet: Sheet) -> bool:
+    """Whether it may say something of the plan to be made, as an archive or a report does not."""
+    return not (sheet.hidden or STALE.search(spaced(sheet.name or "")))
+
+
 def is_filled(sheet: Sheet) -> bool:
     return next(sheet.filled_rows(), None) is not None
 
@@ -179,7 +216,7 @@ def job_tables(sheets: list[Sheet], machines: Names | None = None, has_times: bo
         has = table.columns.keys()
         if "job" not in has:
             return 0
-        if "duration" in has or machine_columns(table, machines):
+        if "duration" in has or "remaining time" in has or machine_columns(table, machines):
             return 3
         if "quantity" in has:
             return 2 if has.isdisjoint(("rate", "cycle time")) else 3
@@ -197,6 +234,36 @@ def job_tables(sheets: list[Sheet], machines: Names | None = None, has_times: bo
     )
     merits = {table: merit(table) for table in tables if merit(table) == 3 or not is_plan(table.sheet)}
     return [table for table in merits if merits[table] == max(merits.values())]
+
+
+def plain_table(sheet: Sheet) -> Table | None:
+    """All columns of a sheet of any kind, below the row that looks most like their headings."""
+    rows = {row: sheet.filled(row) for row in islice(sheet.filled_rows(), MOST_TITLE_ROWS)}
+    if not rows:
+        return None
+    widest = max(map(len, rows.values()))
+    wide = [row for row, cells in rows.items() if len(cells) * 2 > widest][:5]
+
+    def merit(row: int) -> tuple[int, bool]:
+        known = sum(
+            not keys_of(cell.text).isdisjoint(_all_keys())
+            for cell in rows[row]
+            if isinstance(cell.value, str)
+        )
+        is_worded = not any(contents.is_moment(cell) for cell in rows[row])
+        # A matrix may leave its corner empty.
+        is_full = len(rows[row]) + (rows[row][0].column > rows[wide[-1]][0].column) >= widest
+        return known if known > 1 and is_worded else 0, is_full or (is_worded and len(rows[row]) > 2)
+
+    header = max(wide, key=merit)
+    filled = {at for row in sheet.rows[header:] for at, value in enumerate(row) if value != ""}
+    width = len(sheet.rows[header]) if sheet.separator else max(filled) + 1
+    return Table(sheet, header, {f"column {at}": at for at in sorted(filled) if at < width})
+
+
+@cache
+def _all_keys() -> frozenset[str]:
+    return frozenset(own for kind in KINDS.values() for keys in kind.fields.values() for own in keys)
 
 
 def is_plan(sheet: Sheet) -> bool:

@@ -21,7 +21,7 @@ MACHINE = headings("machine, line, resource, work center, work centre, workstati
 MACHINE += _joined([*MACHINE, "productionline"], "id, name, no")
 MACHINE += headings(
     "production line, machines, lines, resources, machine code, line code, machine number, press, equipment,"
-    "assigned machine, assigned line, arbeitsplatz, anlage, máquina, macchina, línea, ligne"
+    "assigned machine, assigned line, arbeitsplatz, anlage, máquina, macchina, línea, ligne, wc"
 )
 CENTRE = _joined(headings("work centre, work center, machine group, resource group"), ", id, no, name, code")
 CENTRE += headings("machine type, line type, line group, workstation type, maschinengruppe")
@@ -116,11 +116,22 @@ DUE = headings(
 )
 PRIORITY = headings("priority, prio, importance, penalty, tardiness weight")
 WEIGHT = ["weight", *PRIORITY, *headings("gewicht, priorität, wj, weights, priorities, prioridad, priorité")]
+WEIGHT += headings("priority class, priority level, order priority")
 ALLOWED = headings(
     "machines, allowed machines, eligible machines, machines allowed, allowed lines, eligible lines,"
     "lines, resources, allowed, eligible, runs on, can run on, possible machines, possible lines, maschinen"
 )
 ALLOWED += MACHINE + headings("compatible machines, compatible lines, qualified lines, presses")
+ALLOWED += _joined(headings("approved, usable, allowed, eligible, qualified"), "machines, lines, presses")
+PREFERRED = _joined(headings("preferred, primary, main, default, first"), "machine, line, press, work centre")
+OTHER_MACHINES = [
+    heading + number
+    for heading in _joined(
+        headings("other, alternative, alternate, alt, backup, secondary, second"),
+        "machines, machine, lines, line, presses, press, resource, work centre, work center",
+    )
+    for number in ("", "1", "2", "3", "4")
+]
 TOOL = _joined(headings("tool, mould, mold, die, fixture, jig, werkzeug"), ", id, no, number, code, name")
 TOOL += headings(
     "needs, tools, moulds, molds, tooling, required tool, tool required, required resources, crew, molde, "
@@ -130,6 +141,70 @@ TOOL += headings(
 
 SETUP = headings("setup, setups, changeover, changeovers, rüstzeit, rüstzeiten, cleaning, transition, c/o")
 SETUP_TIME = _joined(SETUP, "time, duration, ")
+# The letters of scheduling theory, which are read beside `p` only.
+LETTERS = {"release": "r", "due": "d", "weight": "w", "tail": "q"}
+SIZE = re.compile("width|height|thickness|diameter|depth|gauge|breite")
+EFFICIENCY = [
+    before + word + after
+    for word in headings("efficiency, oee, availability, uptime, wirkungsgrad")
+    for before in headings(", machine, line, estimated, expected, planned, average")
+    for after in headings(", percent, pct, factor")
+]
+REMAINDER = re.compile(r"(?i)remain|open|outstanding|(?<![a-z])rem(?![a-z])|left|balance")
+_MADE = headings("completed, complete, done, produced, made, finished, good")
+COMPLETED = _joined(_MADE, "quantity, qty, pcs, units") + _joined(headings("quantity, qty"), ",".join(_MADE))
+COMPLETED += headings("gutmenge, produced")
+REMAINING_TIME = _joined(headings("remaining, rem"), "time, hours, minutes, duration, run time, work")
+REMAINING_TIME += headings("time remaining, hours remaining, time left, hours left, restzeit, restlaufzeit")
+EXPECTED_END = _joined(
+    _joined(headings("expected, estimated, forecast"), "end, finish, completion"), ", date, time"
+)
+TRANSFER = _joined(
+    headings("transfer, send ahead, overlap"), "batch, batch size, lot, lot size, quantity, qty"
+)
+TRANSFER += headings("send ahead, weitergabemenge")
+_WAITS = headings("ageing, aging, cooling, curing, cure, drying, resting, rest, maturing, maturation")
+LAG_AFTER = headings("lag after, wait after, min wait after, wait time after, liegezeit") + _joined(
+    _WAITS, "time, "
+)
+_MOST = headings("max, maximum, longest")
+MAX_LAG = _joined(_MOST, "lag, time lag, wait before, wait since previous step, wait after previous step")
+MAX_WAIT = _joined(
+    _MOST,
+    "wait, wait time, waiting time, hold, hold time, holding time, queue time, wait after, wait "
+    "until next step,"
+    "wait before next step, wait to next step, time to next step",
+) + headings("hold time, holding time")
+DIRECTION = re.compile("before|after|since|until|next|previous")
+BLOCKS = (
+    headings("blocks, blocking, blocks machine, no buffer")
+    + [
+        held + until
+        for held in _joined(headings("holds, hold, blocks"), "machine, tank, vessel, line")
+        + _joined(headings(", machine, tank, vessel"), "held, blocked, occupied")
+        for until in headings(
+            "until next step, until next step starts, until next step ends, until emptied, until empty,"
+            "until next operation, until the next step"
+        )
+    ]
+    + headings("holds machine, holds tank, tank held")
+)
+HELD_UNTIL = re.compile(r"(?i)(?P<end>\bend(?:s|ed)?\b|empt|finish)|\bstart")
+LINKS = {
+    word: kind
+    for kind, words in {
+        "end_start": "end start, fs, finish start, finish to start, end to start, ea",
+        "start_start": "start start, ss, start to start, aa",
+        "end_end": "end end, ff, finish finish, finish to finish, end to end, ee",
+        "start_end": "start end, sf, start finish, start to finish",
+    }.items()
+    for word in headings(words)
+}
+# A row for each of these repeats its order or its step.
+COMPONENT = re.compile(r"component|ingredient|material|\bbom\b|input|consum|komponente")
+# Numbers under these are codes, and no figures.
+CODE = re.compile(r"\b(?:id|no|nr|number|code|ref|reference|zip|phone|order|plant|location|customer|year)\b")
+TASK = _joined(headings("task, activity, subtask"), ", id, no, name")
 CORNER = "from \\ to"
 
 # The columns by which a sheet is known as a plan, or as pairs of products and machines.
@@ -145,9 +220,7 @@ def side(words: str) -> list[str]:
     return [side + kind for side in sides for kind in kinds] + [kind + sides[0] for kind in kinds[1:]]
 
 
-def edge(words: str) -> list[str]:
+def edge(words: str, of: str) -> list[str]:
     """`start`, `start time`, `shift start` and their like."""
     ends = _joined(headings(words), ", datetime, date, time, at")
-    return ends + [
-        what + end for what in headings("shift, downtime, maintenance, down, break") for end in ends
-    ]
+    return [what + end for what in headings(of) for end in ends]

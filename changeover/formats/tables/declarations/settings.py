@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, tzinfo
 
 from changeover.formats.tables.cells import dates, numbers
 from changeover.formats.tables.cells.columns import Table
@@ -13,7 +13,7 @@ from changeover.problem.errors import InputError, require_choice, suggest
 from changeover.problem.instance import FORMAT_VERSION
 from changeover.problem.limits import MAX_MACHINES
 from changeover.problem.objectives import Stated, parse
-from changeover.problem.timescale import SECONDS_PER_UNIT
+from changeover.problem.timescale import SECONDS_PER_UNIT, zone_named
 
 _NAMES = (
     "format version",
@@ -30,10 +30,13 @@ _NAMES = (
     "initial setup costs",
     "anticipatory setups",
     "pausable setups",
+    "mounted tools",
+    "time zone",
     "family",
     "robot",
 )
 _BY_KEY = {key(name): name for name in _NAMES} | {"planstart": "start", "timeunit": "unit"}
+_BY_KEY |= dict.fromkeys(("toolsstaymounted", "mouldsstaymounted", "moldsstaymounted"), "mounted tools")
 _HEADINGS = ("setting", "key", "parameter")
 _KNOWN = {*_BY_KEY, *_HEADINGS}
 _ABOVE_A_TABLE = ("objective", "unit", "start")
@@ -46,6 +49,8 @@ class Settings:
     unit: str | None = None
     ticks: int = 1
     start: datetime | None = None
+    zone: tzinfo | None = None
+    mounts_tools: bool = False
     machines: int | None = None
     setups_by: str | None = None
     # Of the tables of setups and their costs, those that only the machines named in the table have.
@@ -102,6 +107,10 @@ class Settings:
             self.is_converted = True
         elif name in ("anticipatory setups", "pausable setups"):
             self.switches[name.replace(" ", "_")] = cell.flag() is not False
+        elif name == "mounted tools":
+            self.mounts_tools = bool(cell.flag())
+        elif name == "time zone":
+            self.zone = zone_named(cell.text)
         elif name == "objective":
             self.objective = parse(re.sub(r"(?<=[a-z])[ -](?=[a-z])", "_", word))
         elif name == "unit":

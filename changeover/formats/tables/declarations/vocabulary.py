@@ -29,7 +29,7 @@ RULE = _words(
     """lag, wait, waiting, must, not after, not before, no later, latest, earliest, frozen, freeze, locked,
     lock, pinned, pin, hold, blocked, set ?up, change ?over, shift, break, overtime, urgent, urgency, rush,
     prio, tardiness, due, forbidden, turno, late, cancell?ed, deleted, percent complete, ^complete$,
-    penalty""",
+    penalty, (?:previous|prev|prior|preceding|next|following) (?:step|stage|op|operation|process|job|task)""",
     """deadline, priori, priory, preced, predecess, successor, depend, constraint, restrict, eligib, expedit,
     приоритет, срок, переналад, смен, zmiany, vardiya, vuoro, smeny, ploegen, skift, turni$""",
     """rust(?:zeit|en|ung), schicht, wartezeit, vorganger, nachfolger, spatest, fruhest, frist, gesperrt,
@@ -79,6 +79,9 @@ PROGRESS = _words("produced, delivered, completed, confirmed, done, finished, ma
 # Sheets of the past, and those that were worked out from the others.
 _OLD = "old, backup, bak, copy, archive, archived, last week, previous, obsolete, alt"
 OLD = _words(_OLD)
+PAST = _words(
+    "closed, done, completed?, finished, cancell?ed, shipped, past, last, sales, customer, purchase"
+)
 STALE = _words(
     f"""{_OLD}, history, historic, log, actuals, summary, result, report, pivot, chart, dashboard, kpi,
     ^output$, gantt, ^lists$, dropdown, validation"""
@@ -88,3 +91,35 @@ PLAN = re.compile(r"(?:the |new |my |production )?(?:plan|schedule)(?: ?\d+)?")
 OUT_OF_USE = _words(
     "no, false, nein, down, broken, inactive, offline, out of service, maintenance, unavailable, off, holiday"
 )
+
+
+# Who or what takes part in a job or a changeover.
+CREW = re.compile("crew|fitter|setter|operator|technician|mechanic|team|worker|staff|labou?r|einrichter")
+SETTER = _words("setter, fitter, set ?up, setting, change ?over, einrichter, tool ?setter, regleur")
+TRADE = _words(
+    """crew, fitter, setter, operator, technician, mechanic, team, worker, einrichter, electrician, inspector,
+    qa, qc, quality, lab, cleaner, helper, supervisor, engineer, driver, crane, hoist, forklift, lift, truck,
+    cart, trolley, robot, tool, rig, station, kit, cip, skid, unit, washer, kran"""
+)
+# A tool that sits in the machine.
+MOUNTED = _words("mould, mold, die, head, stampo, molde, moule, werkzeug")
+# What no field can say. Each pattern is for a heading.
+UNSUPPORTED = {
+    "a minimum run": _words(
+        "min(?:imum)? (?:run|campaign)(?: length| time| size| quantity| qty)?, campaign length, "
+        "mindestlaufzeit"
+    ),
+    "shelf life": _words("shelf life, haltbarkeit"),
+    "running jobs together in a batch": _words(
+        """(?:batch|oven|furnace|kiln|load|autoclave) capacity, max(?:imum)? (?:load|batch|charge),
+        (?:jobs|orders|pieces|parts) per (?:batch|load)"""
+    ),
+}
+LOAD = _words("load, charge, space, footprint, slots")
+STOCK = _words("stock, inventory, on hand, bestand, lagerbestand, purchase orders, receipts")
+BOM = _words("bom, bill of materials?, bills of materials?, stuckliste")
+# Of a sheet with times: whether they are open or closed.
+WORKING = _words("shift, overtime, working, open, opens, opening, roster, rota, schicht")
+CLOSED = _words("down, downtime, maintenance, stop, holiday, closed, repair, service, outage, break, reason")
+# Of a matrix of yes and no: that yes permits the changeover.
+PERMITTING = _words("transition, allowed, permitted, may follow, can follow, possible", "compatib")

@@ -35,6 +35,8 @@ class Clues:
     date_order: str | None
     # Whether the objective has the changeovers' costs in it.
     counts_costs: bool
+    # Whether a column of the machines says how much each takes.
+    has_capacities: bool
 
     def names_machines(self, cell: Cell) -> bool:
         whole = items(cell)

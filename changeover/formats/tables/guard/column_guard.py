@@ -1,18 +1,21 @@
 """Nothing is dropped in silence: an unread column that looks like a rule stops the run."""
 
 import re
-from collections.abc import Callable, Container
+from collections.abc import Container
 from typing import NamedTuple
 
-from changeover.formats.tables.cells import dates
+from changeover.formats.tables.cells import contents, dates
 from changeover.formats.tables.cells.columns import Table, keys_of, split_unit
-from changeover.formats.tables.cells.grid import NO, YES, Cell, Findings
-from changeover.formats.tables.cells.measures import MONEY, pace_in
+from changeover.formats.tables.cells.grid import NO, YES, Cell, Findings, some
+from changeover.formats.tables.cells.measures import pace_in
+from changeover.formats.tables.cells.numbers import SECONDS
 from changeover.formats.tables.choices import column_option, ignore_option
 from changeover.formats.tables.declarations import declared, headings, statuses
 from changeover.formats.tables.declarations import vocabulary as words
 from changeover.formats.tables.declarations.vocabulary import spaced
+from changeover.formats.tables.guard import offering
 from changeover.formats.tables.guard.clues import Clues, is_days, is_hours, is_number
+from changeover.formats.tables.orders.routes import steps_in
 
 _MOST_CELLS = 200
 # Beside a better column for one of these fields, a second one adds nothing.
@@ -20,7 +23,10 @@ _SAID_BETTER = frozenset(
     {"job", "family", "product", "quantity", "duration", "due", "status", "shift", "resource"}
 )
 # These headings are read only where their cells fit, and else may be anything.
-_UNSURE = frozenset({"operation", "done", "order line", "alias", "length", "current product"})
+_UNSURE = frozenset(
+    {"operation", "done", "order line", "alias", "length", "current product", "route", "kind", "lots"}
+    | {"percent complete"}
+)
 _OF_EQUIPMENT = [
     kind.fields for kind in (declared.MACHINES, declared.SHIFTS, declared.RATES, declared.RESOURCES)
 ]
@@ -30,14 +36,32 @@ _OWN_NAME = re.compile(
     r"(?:id|no|code|name|type)"
 )
 _NEUTRAL_AT_ONE = re.compile(
-    "capacit|efficien|oee|utili|yield|factor|speed|count|machines|activ|avail|enabled"
+    "capacit|efficien|oee|utili|yield|factor|speed|count|machines|activ|\\bnum\\b|copies|avail|enabled"
 )
-_COUNT = re.compile(r"\b(?:count|number|quantity|qty|anzahl|units|machines|lines|parallel|hours)\b")
+_COUNT = re.compile(
+    r"\b(?:count|num|number|copies|quantity|qty|anzahl|units|machines|lines|parallel|hours)\b"
+)
 _ROW_NUMBER = re.compile(r"(?:.* )?(?:id|no|nr|row|index)?")
 _PERMITTING = ("machines", "machine", "products", "for")
+_BETWEEN = "it lies between two steps, and there are no steps or predecessors"
+_ONLY_WITH_OTHERS = {
+    **dict.fromkeys(("max lag", "max wait", "blocks", "transfer batch"), _BETWEEN),
+    **dict.fromkeys(("cleaning time", "since cleaning"), "no column says after how long a cleaning is due"),
+    "hours per day": "the shifts say when the machines work",
+    "headcount": "no row is for a crew that the orders need",
+    "route": "the orders have their steps already",
+    "change time": "no column of the orders names these tools",
+}
 # The field to offer for a heading that has this word.
 _LIKELY = {
-    "latest start|start by|factor": "FIELD",
+    "latest start|start by|planned|scheduled": "FIELD",
+    "efficien|oee|availability|utili|factor": "efficiency",
+    "(?:shift|daily|day|working) hours": "hours per day",
+    "capacit|count|\\bnum\\b|maximum$": "copies",
+    "cool|cur(?:e|ing)|dry|ag(?:e)?ing": "tail",
+    "produced|completed|done|finished|made|gutmenge": "completed quantity",
+    "previous|prior |preceding": "predecessors",
+    "next|following": "successors",
     "fix|frozen|lock|pin|exact|must (?:start|begin)": "fixed start",
     "deadline|must|not after|later|latest|hard": "deadline",
     "start|release|earliest|avail": "release",
@@ -53,9 +77,14 @@ _LIKELY = {
 }
 
 
+def likely_field(heading: str) -> str:
+    return next((own for word, own in _LIKELY.items() if re.search(word, spaced(heading))), "FIELD")
+
+
 class _Suspicion(NamedTuple):
     reason: str
-    field: str = "FIELD"
+    # None where no field could say it.
+    field: str | None = "FIELD"
 
 
 class ColumnGuard:
@@ -79,17 +108,58 @@ class ColumnGuard:
         for top in table.unused() + [cell for cell in tops if not cell.text]:
             cells = table.below(top, self._left_out)[:_MOST_CELLS]
             if cells and (suspicion := self._suspicion(top.text, cells)):
-                field = suspicion.field if suspicion.field.partition(" (")[0] in table.fields else "FIELD"
-                # Read as that field, these would say the opposite, or make minutes of money.
-                is_negated = words.NEGATION.search(spaced(top.text)) and field in _PERMITTING
-                field = "FIELD" if is_negated or (MONEY.search(top.text) and field != "cost") else field
-                read, leave = column_option(field, top.text), ignore_option(top.text)
-                what, advice = f"'{top.text}'", f"Read it with {read}, or leave it out with {leave}"
-                if not top.text:
-                    what, advice = "a column", "Give it a heading, for --column or --ignore"
-                findings.problem(
-                    top, f"{what} looks like a rule ({suspicion.reason}) and would be dropped. {advice}"
-                )
+                findings.problem(top, self._message(top.text, cells, suspicion))
+
+    def _message(self, heading: str, cells: list[Cell], suspicion: _Suspicion) -> str:
+        leave = f"leave it out with {ignore_option(heading)}"
+        if suspicion.field is None:
+            return f"'{heading}' asks for {suspicion.reason}, which is not supported; {leave}"
+        stop = f"looks like a rule ({suspicion.reason}) and would be dropped"
+        if not heading:
+            return f"a column {stop}. Give it a heading, for --column or --ignore"
+        fits = offering.fitting(offering.kind_of_table(self._table), heading, cells, self._clues)
+        is_negated = words.NEGATION.search(spaced(heading))
+        fits = [own for own in fits if not (is_negated and own.name in _PERMITTING)]
+        unit = f" ({own})" if (own := split_unit(heading)[1]) and not heading.endswith(")") else ""
+        name = suspicion.field.partition(" (")[0]
+        # A field that was matched and then left unread would be left unread again.
+        is_spurned = name in _ONLY_WITH_OTHERS and not keys_of(heading).isdisjoint(
+            self._table.fields.get(name, ())
+        )
+        if (likely := next((own for own in fits if own.name == name), None)) and not is_spurned:
+            meaning = likely.meaning.partition(". ")[0].rstrip(".")
+            option = column_option(suspicion.field + unit * (name == suspicion.field), heading)
+            return (
+                f"'{heading}' {stop}. Read it with {option} ({meaning[0].lower()}{meaning[1:]}), or {leave}"
+            )
+        free = [own.name for own in fits if own.name not in self._table.columns and own.name != name]
+        if is_spurned:
+            return (
+                f"'{heading}' {stop}: {_ONLY_WITH_OTHERS[name]}. Name any such column with --column, or "
+                f"{leave}"
+            )
+        if not free:
+            return (
+                f"'{heading}' {stop}. No field of --column fits its cells; reshape it with a view, or {leave}"
+            )
+        return (
+            f"'{heading}' {stop}. If it is one of these, give {column_option('FIELD', heading)}: "
+            f"{some(free, 10)}. Or reshape it with a view, or {leave}"
+        )
+
+    def _unsupported(self, name: str, heading: str, cells: list[Cell]) -> str | None:
+        found = next((rule for rule, pattern in words.UNSUPPORTED.items() if pattern.search(name)), None)
+        if found == "shelf life":
+            # A month or more is no concern of a schedule.
+            days = (
+                SECONDS.get(split_unit(heading)[1] or "days", 0)
+                / SECONDS["days"]
+                * (30 if "month" in name else 1)
+            )
+            return found if any(0 < (contents.figure(cell) or 1) * days < 30 for cell in cells) else None
+        if self._clues.has_capacities and "job" in self._table.columns and words.LOAD.search(name):
+            return "running jobs together in a batch" if all(map(is_number, cells)) else None
+        return found
 
     def _suspicion(self, heading: str, cells: list[Cell]) -> _Suspicion | None:
         name, table = spaced(heading), self._table
@@ -99,7 +169,9 @@ class ColumnGuard:
         if _SECOND_NAME.fullmatch(name) and table.columns.keys() & {"machine", "machines", "for"}:
             return None
         # A lot may well be called L1.
-        if not (self._is_of_machines or field == "job") and _mostly(cells, self._clues.names_machines):
+        if not (self._is_of_machines or field == "job") and contents.mostly(
+            cells, self._clues.names_machines
+        ):
             return _Suspicion(
                 "it names machines",
                 "for" if "for" in table.fields else "machine" if "machine" in table.fields else "machines",
@@ -107,13 +179,21 @@ class ColumnGuard:
         is_of_events = table.fields.keys().isdisjoint(("job", "family", "alias"))
         if is_of_events and _OWN_NAME.fullmatch(name):
             return None
+        if not _is_neutral("", cells) and (rule := self._unsupported(name, heading, cells)):
+            return _Suspicion(rule, None)
         if words.PROSE.search(name) or _is_neutral(name, cells) or self._is_settled(field, name):
             return None
+        if field == "route" and any(len(steps_in(cell)) > 1 for cell in cells):
+            return _Suspicion("it lists steps", "route")
         if _is_changeover_cost(name, field):
             return _Suspicion("the objective counts costs", "cost") if self._clues.counts_costs else None
         by_heading = _Suspicion(
             "by its heading",
-            field or next((own for word, own in _LIKELY.items() if re.search(word, name)), "FIELD"),
+            "tail"
+            if field == "lag after"
+            else field
+            if field and field != "shifts"
+            else likely_field(heading),
         )
         if (field and field not in _UNSURE) or words.RULE.search(name):
             return by_heading
@@ -128,10 +208,12 @@ class ColumnGuard:
         if "progress" in name and any(re.fullmatch("100 ?%?|1", cell.text) for cell in cells):
             return _Suspicion("some orders seem to be done; a column Status would be read")
         if self._is_progress(name) and all(map(is_number, cells)):
-            return _Suspicion("some seems to be made already; a column Remaining quantity would be read")
+            return _Suspicion("some seems to be made already", "completed quantity")
         # A width in m is no time.
         if pace_in(heading) or (
-            split_unit(heading)[1] and not re.search(r"(?i)\bm\W*$", heading) and _mostly(cells, is_number)
+            split_unit(heading)[1]
+            and not re.search(r"(?i)\bm\W*$", heading)
+            and contents.mostly(cells, is_number)
         ):
             return _Suspicion("it holds times or rates")
         return self._by_content(name, cells)
@@ -148,14 +230,14 @@ class ColumnGuard:
         return is_hours(cell) and self._table.columns.get("due") == cell.column - 1
 
     def _is_progress(self, name: str) -> bool:
-        is_remainder = re.search("remain|open|outstanding|rem ", spaced(self._table.heading("quantity")))
+        is_remainder = headings.REMAINDER.search(self._table.says("quantity"))
         return self._has_computed and not is_remainder and words.PROGRESS.search(name) is not None
 
     def _by_content(self, name: str, cells: list[Cell]) -> _Suspicion | None:
         table, clues = self._table, self._clues
-        if _mostly(cells, dates.is_date) and any(map(clues.is_future, cells)):
+        if contents.mostly(cells, dates.is_date) and any(map(clues.is_future, cells)):
             return _Suspicion("it holds dates", "release" if "due" in table.columns else "due")
-        if _mostly(cells, is_hours) or _mostly(cells, is_days):
+        if contents.mostly(cells, is_hours) or contents.mostly(cells, is_days):
             return _Suspicion(
                 "it holds days or times", "due time" if self._follows_due(cells[0]) else "FIELD"
             )
@@ -163,9 +245,9 @@ class ColumnGuard:
             clues.names_jobs(own) and own.text != table.cell(own.row, "job").text for own in cells
         ):
             return _Suspicion("it names other orders", "predecessors")
-        if _mostly(cells, clues.names_resource):
+        if contents.mostly(cells, clues.names_resource):
             return _Suspicion("it names resources", "needs")
-        if table.fields.keys().isdisjoint(("job", "product")) and _mostly(cells, clues.names_labels):
+        if table.fields.keys().isdisjoint(("job", "product")) and contents.mostly(cells, clues.names_labels):
             return _Suspicion(
                 "it names products" + "; what runs now is the field 'current product'" * self._is_of_machines,
                 "products",
@@ -181,10 +263,6 @@ class ColumnGuard:
         ):
             return _Suspicion("it takes something out of use", "allowed")
         return None
-
-
-def _mostly(cells: list[Cell], test: Callable[[Cell], bool]) -> bool:
-    return sum(map(test, cells)) * 3 >= len(cells) * 2
 
 
 def _is_changeover_cost(name: str, field: str | None) -> bool:

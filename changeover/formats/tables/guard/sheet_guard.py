@@ -9,7 +9,7 @@ from changeover.formats.tables.choices import ignore_option, sheet_option
 from changeover.formats.tables.declarations import declared, headings
 from changeover.formats.tables.declarations import vocabulary as words
 from changeover.formats.tables.declarations.book import Book, is_filled, is_plan, job_tables
-from changeover.formats.tables.declarations.declared import Kind
+from changeover.formats.tables.declarations.kinds import Kind
 from changeover.formats.tables.declarations.vocabulary import spaced
 from changeover.formats.tables.guard.clues import Clues, is_days, is_hours, is_number, is_shift
 
@@ -21,21 +21,82 @@ _Suspicion = tuple[str, Kind | None]
 
 def judge_sheets(book: Book, clues: Clues, findings: Findings) -> None:
     for sheet in filter(is_filled, book.left):
-        if suspicion := _suspicion(sheet, book.kinds[sheet], clues):
-            (reason, kind), name = suspicion, sheet.name or ""
-            fields = f" (FIELD is one of: {', '.join(list(kind.fields)[:6])})" if kind else ""
-            advice = f"Read it with {sheet_option(kind.name if kind else 'KIND', name)}"
-            advice += "" if kind else " (docs/columns.md has the kinds, such as shifts and downtime)"
-            if words.NEGATION.search(spaced(name)) and kind is declared.RATES:
-                advice = "List the pairs that are allowed instead, on a sheet Eligibility"
-                advice += ", and name its headings with --column"
-            else:
-                advice += f" and, for headings that are not known, --column FIELD=HEADING{fields}"
+        name = sheet.name or ""
+        leave = f"leave it out with {ignore_option(name)}"
+        if rule := _unsupported(sheet, clues):
+            advice = "A view can turn it into dates and steps (docs/views.md)"
+            findings.problem(
+                sheet, f"the sheet '{name}' holds {rule}, which is not supported. {advice}; or {leave}"
+            )
+        elif suspicion := _suspicion(sheet, book.kinds[sheet], clues):
             findings.problem(
                 sheet,
-                f"the sheet '{name}' looks like a rule ({reason}) and would be dropped. {advice}, "
-                f"or leave it out with {ignore_option(name)}",
+                f"the sheet '{name}' looks like a rule ({suspicion[0]}) and would be dropped. "
+                f"{_advice(sheet, suspicion[1], book.kinds[sheet])}, or {leave}",
             )
+
+
+def _advice(sheet: Sheet, kind: Kind | None, named: Kind | None) -> str:
+    name = sheet.name or ""
+    if words.NEGATION.search(spaced(name)) and kind is declared.RATES:
+        return (
+            "List the pairs that are allowed instead, on a sheet Eligibility, and name its headings "
+            "with --column"
+        )
+    fields = f" (FIELD is one of: {', '.join(list(kind.fields)[:6])})" if kind else ""
+    columns = f"for headings that are not known, --column FIELD=HEADING{fields}"
+    if kind is declared.JOBS:
+        return (
+            f"If these are further orders with the same headings, give {sheet_option('jobs', name)}; "
+            "else join them by a view or with --column"
+        )
+    if kind is not None and kind is named:
+        return (
+            f"It is taken for a sheet of {kind.name}, but is a second one or does not fit. Give, "
+            f"{columns}, or reshape it with a view"
+        )
+    if kind in (declared.SHIFTS, declared.DOWNTIME):
+        tops = " ".join(
+            cell.text for row in islice(sheet.filled_rows(), 2) for cell in sheet.filled(row)[:20]
+        )
+        is_open, is_closed = (
+            bool(own.search(spaced(name)) or own.search(spaced(tops)))
+            for own in (words.WORKING, words.CLOSED)
+        )
+        offers = [f"{sheet_option('shifts', name)} if it lists working time"] * (is_open or not is_closed)
+        offers += [f"{sheet_option('downtime', name)} if it lists closed time"] * (is_closed or not is_open)
+        return f"Read it with {' or '.join(offers)}, and, {columns}"
+    option = sheet_option(kind.name if kind else "KIND", name) + " (docs/columns.md has the kinds)" * (
+        kind is None
+    )
+    return f"Read it with {option} and, {columns}"
+
+
+def _unsupported(sheet: Sheet, clues: Clues) -> str | None:
+    """Stock of nothing but the ordered products, with nothing yet to arrive, holds no order up."""
+    name = spaced(sheet.name or "")
+    if (
+        words.OLD.search(name)
+        or sheet.choices.kind_of(sheet.name)
+        or len(list(islice(sheet.filled_rows(), 2))) < 2
+    ):
+        return None
+    if words.BOM.search(name):
+        return "a bill of materials"
+    if not words.STOCK.search(name):
+        return None
+    rows = [sheet.filled(row) for row in islice(sheet.filled_rows(), _MOST_ROWS)]
+    are_products = (
+        sum(any(map(clues.names_labels, row)) for row in rows)
+        >= min(len(clues.labels.all), len(rows) - 1)
+        > 0
+    )
+    has_arrivals = any(clues.is_future(cell) for row in rows for cell in row)
+    return (
+        "stock"
+        if has_arrivals or not are_products or re.search("material|resin|component|raw", name)
+        else None
+    )
 
 
 def _suspicion(sheet: Sheet, kind: Kind | None, clues: Clues) -> _Suspicion | None:
@@ -56,6 +117,15 @@ def _suspicion(sheet: Sheet, kind: Kind | None, clues: Clues) -> _Suspicion | No
     kind = None if kind is declared.PRODUCTS else kind
     is_harmless = words.PROSE.search(name) or words.HARMLESS.search(name)
     is_other_week = not any(content.jobs) and job_tables([sheet])
+    if (
+        is_other_week
+        and re.search(r"\b(?:orders|jobs)\b", name)
+        and not (sheet.hidden or words.PAST.search(name))
+    ):
+        return "it lists other orders", declared.JOBS
+    # Whatever its name, such a sheet may hold the efficiency of each machine.
+    if words.PROSE.search(name) and content.lists_machines and (heading := content.ruling_heading(False)):
+        return f"it has a column '{heading}' beside the machines", declared.MACHINES
     if not is_other_week and (found := content.pairs() or (None if is_harmless else content.rule())):
         is_unclear = found[1] in (declared.SHIFTS, declared.DOWNTIME) and "shift" in name
         return found[0], kind or (None if is_unclear else found[1])
@@ -92,6 +162,7 @@ class _Content:
             for trait in clues.traits
             for row in rows
         )
+        self.lists_machines = sum(map(bool, self._machines)) * 2 >= len(rows)
         self.has_future = clues.start is not None and any(self._future)
         self.is_only_headings = (
             len(rows) == 1 and len(rows[0]) > 1 and not (self._machines[0] or self._moments[0])
@@ -120,7 +191,7 @@ class _Content:
             return "it pairs orders with each other", declared.PRECEDENCES
         if any(job and future for job, future in zip(jobs, self._future, strict=True)):
             return "it gives orders dates", None
-        if any(labels + jobs) and (heading := self._ruling_heading()):
+        if any(labels + jobs) and (heading := self.ruling_heading(True)):
             return f"it has a column '{heading}'", declared.PRODUCTS if any(labels) else None
         has_shifts = sum(is_shift(cell) for row in self._rows for cell in row) * 2 >= len(self._rows)
         if has_shifts or (any(self._hours) and max(moments) > 1):
@@ -129,11 +200,12 @@ class _Content:
             return "it is a list of dates", declared.DOWNTIME
         return None
 
-    def _ruling_heading(self) -> str | None:
+    def ruling_heading(self, counts_machines: bool) -> str | None:
         for text in (cell.text for row in self._rows[:3] if len(row) > 1 for cell in row):
             name = spaced(text)
+            is_machine = key(text) in headings.MACHINE
             is_rule = (
-                words.RULE.search(name) or words.MAYBE_RULE.search(name) or key(text) in headings.MACHINE
+                counts_machines if is_machine else words.RULE.search(name) or words.MAYBE_RULE.search(name)
             )
             if is_rule and len(text) < 40 and not (words.HARMLESS.search(name) or words.PROSE.search(name)):
                 return text

@@ -1,7 +1,8 @@
 """What the tables hold besides the problem: judged, listed, and carried along to the plan."""
 
 from changeover.formats.options import Options
-from changeover.formats.tables.cells.grid import NO, UNCALCULATED, YES, Cell, Findings, some
+from changeover.formats.tables.cells.columns import ON_A_MACHINE
+from changeover.formats.tables.cells.grid import NO, YES, Cell, Findings, some
 from changeover.formats.tables.cells.names import Names
 from changeover.formats.tables.choices import ignore_option, loosely
 from changeover.formats.tables.declarations import vocabulary
@@ -12,19 +13,6 @@ from changeover.formats.tables.guard.column_guard import ColumnGuard
 from changeover.formats.tables.guard.sheet_guard import judge_sheets
 from changeover.formats.tables.orders.order_book import Orders
 from changeover.problem.errors import suggest
-
-# A plan has columns of its own for the other fields, or has no use for them.
-_CARRIED = (
-    "quantity",
-    "product",
-    "family",
-    "status",
-    "operation",
-    "order line",
-    "needs",
-    "measure",
-    "attribute",
-)
 
 
 def report_unread(
@@ -37,7 +25,7 @@ def report_unread(
     findings: Findings,
 ) -> tuple[str, ...]:
     """Stop at what looks like a rule, and give the names of all that was not read."""
-    tables = list(dict.fromkeys(findings.tables))
+    tables = [table for table in dict.fromkeys(findings.tables) if not table.is_made]
     records = orders.with_alternatives()
     for table in tables:
         table.describe(findings)
@@ -99,7 +87,7 @@ def _check_options(options: Options, headings: list[str], sheets: list[str], fin
             findings.problem(
                 "--column", f"no table that was read has the heading '{heading}'{suggest(heading, headings)}"
             )
-        elif field not in given and loosely(heading) not in chosen:
+        elif field not in given and loosely(heading) not in chosen and not ON_A_MACHINE.fullmatch(field):
             findings.problem("--column", f"the sheet with the heading '{heading}' has no field '{field}'")
     for name in options.sheets:
         if loosely(name) not in map(loosely, sheets):
@@ -109,30 +97,3 @@ def _check_options(options: Options, headings: list[str], sheets: list[str], fin
             findings.warn(
                 "--ignore", f"there is no column or sheet '{name}'{suggest(name, headings + sheets)}"
             )
-
-
-def carried_columns(orders: Orders, families: dict[str, str | None]) -> dict[str, dict[str, str]]:
-    """By job, the cells of its order and its operation that the plan does not show by itself."""
-    carried: dict[str, dict[str, str]] = {record.id: {} for record in orders.open}
-    has_steps = any(record.id != record.order for record in orders.open)
-    for table in orders.tables:
-        if table is not orders.table and "operation" not in table.columns:
-            continue
-        roles = {column: table.roles.get(name, name) for name, column in table.columns.items()}
-        for heading in table.sheet.filled(table.header):
-            role = roles.get(heading.column)
-            if (
-                role is None
-                or role in _CARRIED
-                or (role == "job" and (has_steps or "order line" in table.columns))
-            ):
-                cells = {
-                    own.id: table.sheet.cell(own.rows.get(table, -1), heading.column) for own in orders.open
-                }
-                texts = {job: "" if cell.value == UNCALCULATED else cell.text for job, cell in cells.items()}
-                if role is None or any(
-                    text.casefold() != (families[job] or "").casefold() for job, text in texts.items()
-                ):
-                    for job, text in texts.items():
-                        carried[job].setdefault(heading.text, text)
-    return carried if any(carried.values()) else {}

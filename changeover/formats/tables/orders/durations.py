@@ -1,16 +1,19 @@
 """Where each job may run, and for how long."""
 
 from collections.abc import Iterable
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 from changeover.formats.tables.cells import numbers
 from changeover.formats.tables.cells.columns import Table
 from changeover.formats.tables.cells.grid import YES, Cell, Findings, Value, key
 from changeover.formats.tables.cells.names import Names, items
-from changeover.formats.tables.cells.times import Amount, Series, Times
+from changeover.formats.tables.cells.numbers import Exact
+from changeover.formats.tables.cells.times import Amount, Series, Terms, Times
 from changeover.formats.tables.choices import ignore_option
 from changeover.formats.tables.declarations import headings
 from changeover.formats.tables.declarations.book import lacking_columns
+from changeover.formats.tables.orders.adjustments import Adjustments
 from changeover.formats.tables.orders.machine_columns import (
     MACHINE_LIKE,
     flag_columns,
@@ -28,6 +31,44 @@ Duration = Amount | dict[str, Amount]
 
 _NOT_HERE = frozenset({"x", "no", "forbidden"})
 _RESTRICTIONS = ("machines", "work centre", "fixed machine")
+
+
+class Part(NamedTuple):
+    """A share of a job's pieces: a lot, or else a transfer batch, which has no cleanup."""
+
+    share: Exact = 1
+    is_of_pieces: bool = False
+    has_fixed_time: bool = True
+
+
+WHOLE = Part()
+
+
+def remaining_time(record: Record) -> Entry | None:
+    """That of a whole order is not that of each step."""
+    entry = record.get("remaining time")
+    return entry if entry and (record.id == record.order or entry.table is next(iter(record.rows))) else None
+
+
+def _of_tools(record: Record) -> list[Entry]:
+    """A tool fits its machines only, whatever the order allows."""
+    tables = (table for table in record.rows if "resource" in table.columns)
+    entries = (Entry(table, "machines", table.cell(record.rows[table], "machines")) for table in tables)
+    return [entry for entry in entries if not entry.cell.is_nothing]
+
+
+def _alternatives(record: Record) -> list[Entry]:
+    """The filled cells under `Alternative machine` and its like, in the row that names the machine."""
+    first = record.get("machines") or record.get("other machines")
+    if first is None or "other machines" not in first.table.columns:
+        return []
+    table = first.table
+    names = (name for name in table.columns if table.roles.get(name, name) == "other machines")
+    return [
+        Entry(table, name, cell)
+        for name in names
+        if not (cell := table.cell(first.cell.row, name)).is_nothing
+    ]
 
 
 class MachineColumns:
@@ -60,13 +101,14 @@ class MachineColumns:
         has_columns, is_complete = bool(cells), True
         for record in records:
             entry = record.get("fixed machine") or record.get("machines")
-            if entry is None or is_unrestricted(entry.cell):
+            named = [own.cell for own in (entry, *_alternatives(record)) if own]
+            if not named or any(map(is_unrestricted, named)):
                 is_complete &= has_columns
                 continue
-            for item in items(entry.cell):
+            for cell, item in ((own, text) for own in named for text in items(own)):
                 words = item.replace("/", " ").replace(" or ", " ").split()
                 is_list = all(word.isdecimal() or MACHINE_LIKE.fullmatch(word) for word in words)
-                cells += [entry.cell._replace(value=part) for part in (words if is_list else [item])]
+                cells += [cell._replace(value=part) for part in (words if is_list else [item])]
         return cells, is_complete
 
 
@@ -79,40 +121,65 @@ class Durations:
         machines: Machines | None,
         offers: Offers,
         paces: Paces,
+        adjustments: Adjustments,
         times: Times,
         findings: Findings,
     ) -> None:
         self._table, self._flags, self._machines = columns.table, columns.flags, machines
         self._offers, self._paces, self._times, self._findings = offers, paces, times, findings
+        self._adjustments = adjustments
         self._lists: dict[Value, list[str] | None] = {}
         self._own: dict[str, tuple[int, Series]] = {}
         table = self._table
         # The first series that states a unit gives that of the results.
         shared = times.column(table, "duration")
         for cell, unit in columns.timed:
-            machine = findings.attempt(cell, machines.names.one if machines else Cell.name)
-            if machine in self._own:
-                findings.problem(cell, f"this is a second column of durations on {machine}")
-            elif machine is not None:
-                heading = table.sheet.cell(cell.row, cell.column).text
-                self._own[machine] = cell.column, times.series(heading, unit or shared.unit)
+            heading = table.sheet.cell(cell.row, cell.column).text
+            series = times.series(heading, unit or shared.unit)
+            for machine in (
+                findings.attempt(cell, machines.copies_of if machines else lambda own: [own.name()]) or []
+            ):
+                if machine in self._own:
+                    findings.problem(cell, f"this is a second column of durations on {machine}")
+                self._own[machine] = cell.column, series
 
-    def of(self, record: Record) -> Duration:
+    def of(self, record: Record, part: Part = WHOLE) -> Duration:
         if not record.alternatives:
-            return self._single(record)
+            return self._single(record, part)
         merged: dict[str, Amount] = {}
         for own in (record, *record.alternatives):
-            duration = self._single(own)
+            duration = self._single(own, part)
             if not isinstance(duration, dict) or not merged.keys().isdisjoint(duration):
+                cell = own.cell("operation")
+                heading = next(iter(own.rows)).heading("operation")
                 self._findings.problem(
-                    own.cell("operation"),
-                    f"'{record.id}' has several rows, so each needs machines of its own",
+                    cell,
+                    f"'{record.id}' has several rows with this '{heading}', so each needs machines "
+                    "of its own",
                 )
                 break
             merged |= duration
         return merged
 
-    def _single(self, record: Record) -> Duration:
+    def overlap(self, before: Record, after: Record) -> tuple[Amount, Amount] | None:
+        """The time of each for the first one's transfer batch, on its slowest machine."""
+        if not (entry := before.get("transfer batch")):
+            return None
+        batch = self._paces.number(entry)
+        lags = []
+        for record in (before, after) if batch and batch > 0 else ():
+            stated = record.get("quantity")
+            if not stated:
+                self._findings.problem(entry.cell, f"a transfer batch needs the quantity of '{record.id}'")
+            quantity = stated and self._paces.number(stated)
+            if not quantity or not batch or (record is before and batch >= quantity * (record.left or 1)):
+                return None
+            share = min(Fraction(batch) / (quantity * (record.left or 1)), Fraction(1))
+            time = self.of(record, Part(share, is_of_pieces=True, has_fixed_time=record is before))
+            lags += [self._times.longest(time.values() if isinstance(time, dict) else [time])] if time else []
+        return (lags[0], lags[1]) if len(lags) == 2 else None
+
+    def _single(self, record: Record, part: Part) -> Duration:
         allowed = self._allowed(record)
         offered = self._offers.of(record)
         if offered is not None:
@@ -122,9 +189,16 @@ class Durations:
             if not (allowed := [name for name in allowed if name in offered] if allowed else list(offered)):
                 return {}
         own = self._per_machine(record)
+        if (rest := remaining_time(record)) and not part.is_of_pieces:
+            left = self._times.sum_of(((self._times.column(*rest[:2]).add(rest.cell), part.share),))
+            names = allowed or [name for name, timing in own.items() if timing]
+            return dict.fromkeys(names, left) if names else left
         common, by_machine = self._sources(record, offered or {}, bool(own))
         if common is not None and allowed is None and not own:
-            return self._worked_out(record, {"": common}).get("", {})
+            if not (self._adjustments.differ_by_machine and self._machines):
+                return self._worked_out(record, {"": common}, part).get("", {})
+            each = self._worked_out(record, dict.fromkeys(self._machines.names.all, common), part)
+            return each if len(set(each.values())) != 1 else next(iter(each.values()))
         if common is None and not own:
             found = {name: timing for name in allowed or by_machine if (timing := by_machine.get(name))}
         else:
@@ -135,7 +209,7 @@ class Durations:
         elif allowed and len(found) < len(allowed) and not (own and offered):
             lacking = ", ".join(name for name in allowed if name not in found)
             self._findings.problem(record.cell("machines"), f"job '{record.id}' has no duration on {lacking}")
-        return self._worked_out(record, found)
+        return self._worked_out(record, found, part)
 
     def _sources(self, record: Record, offered: Offer, has_own: bool) -> tuple[Timing | None, Offer]:
         """The row itself counts first, then its product's pairs, then the product or the machines."""
@@ -144,8 +218,11 @@ class Durations:
         if has_own or any(offered.values()):
             return common, offered
         # The time of a whole order is not that of each step.
-        if common is None and first is self._table:
-            common = self._timing(record, record.rows)
+        if common is None:
+            of_tools = (table for table in record.rows if "resource" in table.columns)
+            common = self._timing(record, record.rows if first is self._table else of_tools)
+        if common is None and self._adjustments.are_given and not self._offers.speeds:
+            common = self._adjustments.time(record, "fixed time")
         if isinstance(common, Speed) and self._offers.speeds:
             self._offers.refuse_two_speeds(common.entry)
         return common, self._offers.speeds
@@ -179,7 +256,32 @@ class Durations:
                     return self._times.column(table, name, unit=unit).add(cell)
         return None
 
-    def _worked_out(self, record: Record, found: dict[str, Timing]) -> dict[str, Amount]:
+    def _adjusted(self, record: Record, machine: str, timing: Timing, part: Part) -> Amount | None:
+        rows = self._adjustments.rows(record, machine, self._offers.rows(record, machine))
+        factor, share = self._adjustments.factor(rows), part.share * (record.left or 1)
+        fixed = self._adjustments.time(rows, "fixed time")
+        is_spent = not part.has_fixed_time or (record.left or 1) < 1
+        terms: Terms = ((fixed, factor),) if fixed and fixed is not timing and not is_spent else ()
+        if isinstance(timing, Amount):
+            stated = (timing, factor if timing is fixed and not is_spent else factor * share)
+            duration = self._times.sum_of((*terms, stated))
+        elif quantity := self._paces.quantity(record):
+            quantity = quantity._replace(amount=quantity.amount * share)
+            rest = f", plus {fixed.cells[0].text}" if fixed and terms else ""
+            rest += f", divided by {float(1 / Fraction(factor)):.4g}" * (factor != 1)
+            self._paces.explain(record.id, quantity, machine, timing, rest)
+            duration = self._times.sum_of(
+                terms, self._paces.seconds(quantity, timing) * factor, quantity.cell
+            )
+        else:
+            return None
+        cleanup = None if part.is_of_pieces else self._adjustments.time(rows, "cleanup")
+        return self._times.sum_of(((duration, 1), (cleanup, 1))) if cleanup else duration
+
+    def _worked_out(self, record: Record, found: dict[str, Timing], part: Part) -> dict[str, Amount]:
+        if self._adjustments.are_given or part is not WHOLE or record.left not in (None, 1):
+            adjusted = {name: self._adjusted(record, name, timing, part) for name, timing in found.items()}
+            return {name: duration for name, duration in adjusted.items() if duration}
         are_speeds = set(map(type, found.values())) == {Speed}
         speeds: Any = (
             found if are_speeds else {name: own for name, own in found.items() if isinstance(own, Speed)}
@@ -208,6 +310,13 @@ class Durations:
             return None
         entries = filter(None, map(record.get, _RESTRICTIONS))
         found = [self._listed(entry, self._machines) for entry in entries]
+        if others := _alternatives(record):
+            named = [self._listed(own, self._machines) for own in (record.get("machines"), *others) if own]
+            either = (
+                None if None in named else list(dict.fromkeys(name for own in named for name in own or ()))
+            )
+            found[: bool(record.get("machines"))] = [either]
+        found += [self._listed(entry, self._machines) for entry in _of_tools(record)]
         lists = [own for own in (*found, self._flagged(record, self._machines.names)) if own is not None]
         allowed = [name for name in lists[0] if all(name in own for own in lists[1:])] if lists else None
         if allowed == []:

@@ -11,12 +11,18 @@ from changeover.formats.tables.cells.grid import Cell, Findings, key
 from changeover.formats.tables.cells.times import Amount, Times
 from changeover.formats.tables.orders.durations import Duration
 from changeover.formats.tables.orders.machines import Machines
-from changeover.formats.tables.orders.order_book import MOMENTS
 from changeover.formats.tables.orders.records import Entry, Record
+from changeover.formats.tables.orders.settling import MOMENTS
 from changeover.problem.limits import MAX_WEIGHT
 from changeover.problem.origin import Finished
 
-_PRIORITIES = {"low": 1, "normal": 2, "medium": 2, "high": 3, "urgent": 4}
+_PRIORITIES = {
+    word: weight
+    for weight, words in enumerate(
+        ("low lo", "normal medium med mid standard std", "high hi", "urgent critical rush veryhigh"), 1
+    )
+    for word in words.split()
+}
 _TOP = r"(?:high|first|top|most|urgent|best|h[öo]ch|alta|haute|more)"
 _ONE_IS_FIRST = re.compile(
     rf"(?i)(?<![\d-])[01] ?(?:[=:-]|is)? ?(?:the )?{_TOP}|(?:low|small)(?:er|est)\b.{{0,15}}?{_TOP}(?!.*\d)"
@@ -24,6 +30,7 @@ _ONE_IS_FIRST = re.compile(
 _ONE_IS_LAST = re.compile(
     r"(?i)(?<![\d-])[01] ?(?:[=:-]|is)? ?(?:the )?(?:low|last|least)|(?:high|larg)(?:er|est)\b|[2-9] ?= ?high"
 )
+_MOST_LOTS = 200
 _ACTUALS = ("actual start", "actual end")
 # What an order states once holds for one of its operations.
 _OF_THE_FIRST, _OF_THE_LAST = ("fixed start",), ("due", "deadline", "tail")
@@ -37,6 +44,8 @@ class Row:
     duration: Duration
     times: dict[str, Amount] = field(default_factory=dict)
     fields: dict[str, Any] = field(default_factory=dict)
+    # The duration is that of one lot.
+    lots: int = 1
 
     @property
     def machines(self) -> tuple[str, ...] | None:
@@ -92,6 +101,10 @@ class JobFields:
                 times[name] = series.add(cell)
         return times
 
+    def lots(self, record: Record) -> int:
+        entry = record.get("lots") if "lots" in self._has else None
+        return (entry and self._findings.attempt(entry.cell, _lots)) or 1
+
     def finished(self, record: Record, family: str | None, times: dict[str, Amount]) -> Finished:
         """An order that was left out. Nothing in its cells is an error."""
         machines = (
@@ -114,7 +127,7 @@ class JobFields:
         ]
 
         def is_rank(entry: Entry) -> bool:
-            return self._one_is_first[entry.table] and not entry.cell.text.isalpha()
+            return self._one_is_first[entry.table] and key(entry.cell.text) not in _PRIORITIES
 
         largest = max((value for _, entry, value in given if is_rank(entry)), default=0)
         for job, entry, value in given:
@@ -136,9 +149,9 @@ class JobFields:
         return False
 
     def _weight(self, cell: Cell) -> int:
-        if cell.text.casefold() in _PRIORITIES:
+        if key(cell.text) in _PRIORITIES:
             self._findings.note(cell.sheet, "weights: low is 1, normal and medium 2, high 3, urgent 4")
-            return _PRIORITIES[cell.text.casefold()]
+            return _PRIORITIES[key(cell.text)]
         if cell.text.isalpha():
             raise ValueError(f"expected a number or low, normal, high or urgent, not '{cell.text[:40]}'")
         weight = numbers.number(cell, self._decimal)
@@ -147,6 +160,13 @@ class JobFields:
         if not 0 <= weight <= MAX_WEIGHT:
             raise ValueError(f"the weight {cell.text} is not between 0 and {MAX_WEIGHT:,}")
         return int(weight)
+
+
+def _lots(cell: Cell) -> int:
+    count = numbers.number(cell)
+    if count.denominator != 1 or not 0 <= count <= _MOST_LOTS:
+        raise ValueError(f"expected a number of lots up to {_MOST_LOTS}, not '{cell.text}'")
+    return int(count)
 
 
 def share_out(steps: list[Row], weighs_completion: bool) -> None:

@@ -2,7 +2,7 @@
 
 import re
 
-from changeover.formats.tables.cells.columns import Table, split_unit
+from changeover.formats.tables.cells.columns import ON_A_MACHINE, Table, split_unit
 from changeover.formats.tables.cells.grid import NO, NOTHING, QUOTED, YES, Cell
 from changeover.formats.tables.cells.names import Names
 
@@ -20,6 +20,10 @@ def machine_columns(table: Table, machines: Names | None) -> list[tuple[Cell, st
     """Each such heading, as a cell that holds the machine's name, and the column's unit."""
     sure, possible, bare = [], [], []
     for cell in table.unused():
+        if given := next(filter(ON_A_MACHINE.fullmatch, table.sheet.choices.fields_for(cell.text)), None):
+            heading, unit = split_unit(given) if given.endswith(")") else (given, None)
+            sure.append((cell._replace(value=re.sub("(?i)^duration (on )?", "", heading)), unit))
+            continue
         heading, unit = split_unit(cell.text)
         if _is_machine(cell.text, machines) or _LETTERED.fullmatch(cell.text):
             heading, unit = cell.text, None  # Line D is no column in days.

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from changeover.formats.tables.cells import numbers
 from changeover.formats.tables.cells.columns import Table, find_table
 from changeover.formats.tables.cells.grid import Cell, Findings, Sheet, some
 from changeover.formats.tables.cells.names import Names, compact, is_every, items, natural
 from changeover.formats.tables.declarations import declared
+from changeover.problem.limits import size_problem
 
 _NUMBERED = re.compile(r"(.*?)([1-9]\d{0,3})")
 
@@ -21,6 +23,8 @@ class Machines:
     rows: dict[str, int] = field(default_factory=dict)
     # The work centres that a sheet of their own gives.
     grouped: dict[str, list[str]] = field(default_factory=dict)
+    # The machines that stand for a station which runs several jobs at once.
+    copies: dict[str, list[str]] = field(default_factory=dict)
 
     @cached_property
     def names(self) -> Names:
@@ -38,12 +42,26 @@ class Machines:
     @cached_property
     def centres(self) -> dict[str, list[str]]:
         """The machines of each work centre."""
-        centres = {name: [*members] for name, members in self.grouped.items()}
+        centres = {name: [*members] for name, members in (self.grouped | self.copies).items()}
         spellings: dict[str, str] = {}
         for name, cell in self.cells("work centre").items():
             for centre in [] if cell.is_nothing else items(cell):
-                centres.setdefault(spellings.setdefault(compact(centre), centre), []).append(name)
+                members = centres.setdefault(spellings.setdefault(compact(centre), centre), [])
+                members += [name] * (name not in members)
         return centres
+
+    @cached_property
+    def stations(self) -> Names:
+        """The names by which the tables speak of one machine, or of all copies of one."""
+        return (
+            Names("machine", [*self.names.all, *self.copies], self.names.aliases)
+            if self.copies
+            else self.names
+        )
+
+    def copies_of(self, cell: Cell) -> list[str]:
+        name = self.stations.one(cell)
+        return self.copies.get(name, [name])
 
     def cells(self, name: str) -> dict[str, Cell]:
         """Each machine's cell in a column, if the table has it."""
@@ -66,6 +84,9 @@ def is_unrestricted(cell: Cell) -> bool:
 
 def read_machines(sheet: Sheet, findings: Findings) -> Machines | None:
     table = find_table(sheet, declared.MACHINES.fields, ["machine"])
+    if table is None and (table := find_table(sheet, declared.MACHINES.fields, ["work centre"])):
+        table.columns = {"machine": table.columns.pop("work centre"), **table.columns}
+        table.chosen |= {"machine": table.chosen["work centre"]} if "work centre" in table.chosen else {}
     if table is None:
         findings.problem(
             sheet, "no row has the heading 'machine'; name that column with --column 'machine=HEADING'"
@@ -78,7 +99,28 @@ def read_machines(sheet: Sheet, findings: Findings) -> Machines | None:
     ):
         del table.columns["alias"]
     rows = table.named_rows("machine", findings)
-    return Machines(list(rows), table, rows) if rows else None
+    counts = {name: findings.attempt(table.cell(row, "copies"), _copies) or 1 for name, row in rows.items()}
+    if problem := size_problem(0, sum(counts.values())):
+        findings.problem(sheet, problem)
+        findings.report()
+    copies = {
+        name: [f"{name} {at + 1}" for at in range(count)] for name, count in counts.items() if count > 1
+    }
+    if copies:
+        findings.warn(sheet, f"'{table.heading('copies')}' is read as how many jobs each runs at once")
+    rows = {own: row for name, row in rows.items() for own in copies.get(name, [name])}
+    if len(rows) < sum(counts.values()):
+        findings.problem(
+            table.top("copies"), "the copies of a station would have the name of another machine"
+        )
+    return Machines(list(rows), table, rows, copies=copies) if rows else None
+
+
+def _copies(cell: Cell) -> int:
+    count = 1 if cell.is_nothing else numbers.number(cell)
+    if count.denominator != 1 or count < 1:
+        raise ValueError(f"expected a whole number above 0, not '{cell.text}'")
+    return int(count)
 
 
 def with_centres(

@@ -4,19 +4,32 @@ from collections.abc import Sequence
 
 from changeover.formats.tables.cells import measures
 from changeover.formats.tables.cells.columns import Table
-from changeover.formats.tables.cells.grid import Cell, Findings, Value
+from changeover.formats.tables.cells.grid import Cell, Findings, Value, fold
 from changeover.formats.tables.cells.names import items
 from changeover.formats.tables.cells.times import Amount, Times
 from changeover.formats.tables.choices import ignore_option
 from changeover.formats.tables.orders.machines import Machines, is_unrestricted
 from changeover.formats.tables.orders.order_book import Orders
 from changeover.formats.tables.orders.paces import Paces, Speed
-from changeover.formats.tables.orders.pairs import TIMING, Pairs
+from changeover.formats.tables.orders.pairs import TIMING, Pair, Pairs
 from changeover.formats.tables.orders.records import Entry, Label, Record, coverage, labels_in, names_of
 
 Timing = Amount | Speed
 # By machine. None says only that the machine is allowed.
 Offer = dict[str, Timing | None]
+
+
+# By product and step, and then by machine.
+_ByProduct = dict[tuple[str, str], dict[str, Pair]]
+
+
+def _step_name(cell: Cell) -> str:
+    return fold(cell.text).lstrip("0") or cell.text[:1]
+
+
+def _step_names(record: Record) -> tuple[str, ...]:
+    """A step goes by its number, or by its work centre."""
+    return tuple(_step_name(record.cell(name)) for name in ("operation", "work centre", "machines"))
 
 
 class Offers:
@@ -37,6 +50,7 @@ class Offers:
         self._lists = self._products_per_machine(machines) if machines else {}
         self._labels = self._listed_labels()
         self._columns = [own.label for own in pairs] + self._labels
+        self._by_step = any("operation" in own.table.columns for own in pairs)
         self._known: dict[tuple[Value, ...], Offer | None] = {}
         self.speeds = self._machine_speeds(machines) if machines and self._needs_timing else {}
 
@@ -44,9 +58,24 @@ class Offers:
         """None where nothing limits the order's product."""
         pieces = record.get("per cycle")
         identity = (*(record.at(label).value for label in self._columns), pieces.cell.value if pieces else "")
+        if self._by_step:
+            identity += _step_names(record)
         if identity not in self._known:
             self._known[identity] = self._offer(record, pieces)
         return self._known[identity]
+
+    def rows(self, record: Record, machine: str) -> dict[Table, int]:
+        """The rows of long tables that are about this job on this machine."""
+        found = (
+            (pairs.table, self._entries(record, pairs, known).get(machine)) for pairs, known in self._pairs
+        )
+        return {table: pair.row for table, pair in found if pair and pair.row >= 0}
+
+    def _entries(self, record: Record, pairs: Pairs, known: _ByProduct) -> dict[str, Pair]:
+        """By machine. A row without an operation holds for every step."""
+        product = pairs.products.find_in(record.at(pairs.label)) or ""
+        steps = _step_names(record) if self._by_step else ()
+        return next((known[product, step] for step in (*steps, "") if (product, step) in known), {})
 
     def require_per_order(self, entry: Entry) -> None:
         """A product's time may be meant for each piece."""
@@ -73,12 +102,15 @@ class Offers:
         offer: Offer | None = None
         for pairs, by_product in self._pairs:
             cell = record.at(pairs.label)
-            entries = by_product.get(pairs.products.find_in(cell) or "", {})
+            entries = self._entries(record, pairs, by_product)
             if not entries and not pairs.is_partial:
-                self._report_nowhere(cell, pairs.table)
+                step = f" at step {record.cell('operation').text}" * ("operation" in pairs.table.columns)
+                self._report_nowhere(cell, pairs.table, step)
                 return {}
             if entries:
-                own = {name: entry and self._timing(entry, pieces) for name, entry in entries.items()}
+                own = {
+                    name: pair.timing and self._timing(pair.timing, pieces) for name, pair in entries.items()
+                }
                 offer = (
                     own
                     if offer is None
@@ -96,11 +128,11 @@ class Offers:
             self._report_nowhere(record.at(self._columns[0]), self._pairs[-1][0].table)
         return offer
 
-    def _report_nowhere(self, cell: Cell, table: Table) -> None:
+    def _report_nowhere(self, cell: Cell, table: Table, step: str = "") -> None:
         self._findings.problem(
             cell,
-            f"'{cell.text}' can run on no machine by the sheet '{table.sheet.name or table.sheet.source}'; "
-            "add it there",
+            f"'{cell.text}'{step} can run on no machine by the sheet "
+            f"'{table.sheet.name or table.sheet.source}'; add it there",
         )
 
     def _timing(self, entry: Entry, pieces: Entry | None) -> Timing | None:
@@ -108,7 +140,7 @@ class Offers:
         if not self._needs_timing:
             return None
         if name == "duration" or (name not in TIMING and not measures.pace_in(table.title(name))):
-            if name == "duration" or not table.sheet.choices.columns:
+            if name == "duration" or not (table.sheet.choices.columns or name == "fixed time"):
                 self.require_per_order(entry)
             return self._times.column(table, name).add(cell)
         if "per cycle" in table.columns and not (own := table.cell(cell.row, "per cycle")).is_nothing:
@@ -117,10 +149,12 @@ class Offers:
         self.has_failed |= speed is None
         return speed
 
-    def _by_product(self, pairs: Pairs, machines: Machines) -> dict[str, dict[str, Entry | None]]:
-        found: dict[str, dict[str, Entry | None]] = {}
+    def _by_product(self, pairs: Pairs, machines: Machines) -> _ByProduct:
+        found: _ByProduct = {}
+        has_steps = "operation" in pairs.table.columns
         names: dict[Value, Sequence[str]] = {}
-        for product, machine, timing in pairs.allowed:
+        for pair in pairs.allowed:
+            product, machine, timing, row = pair
             if machine.value not in names:
                 is_any = is_unrestricted(machine)
                 names[machine.value] = (
@@ -128,10 +162,11 @@ class Offers:
                     if is_any
                     else self._findings.attempt(machine, machines.several) or []
                 )
-            own = found.setdefault(pairs.products.find_in(product) or "", {})
+            step = _step_name(pairs.table.cell(row, "operation")) if has_steps else ""
+            own = found.setdefault((pairs.products.find_in(product) or "", step), {})
             for name in names[machine.value]:
                 if (
-                    (first := own.setdefault(name, timing))
+                    (first := own.setdefault(name, pair).timing)
                     and timing
                     and first.cell.value != timing.cell.value
                 ):
@@ -139,8 +174,7 @@ class Offers:
                         timing.cell,
                         f"{product.text} on {name} is given twice, also in row {first.cell.row + 1}",
                     )
-        found.pop("", None)
-        return found
+        return {at: own for at, own in found.items() if at[0]}
 
     def _products_per_machine(self, machines: Machines) -> dict[str, set[str | None]]:
         cells = machines.cells("products")
@@ -173,7 +207,7 @@ class Offers:
     def _machine_speeds(self, machines: Machines) -> Offer:
         speeds: Offer = {}
         table = machines.table
-        if table is None or any(timing for pairs, _ in self._pairs for *_, timing in pairs.allowed[:1]):
+        if table is None or any(own.timing for pairs, _ in self._pairs for own in pairs.allowed[:1]):
             return speeds
         for name in TIMING[1:]:
             for machine, cell in machines.cells(name).items():

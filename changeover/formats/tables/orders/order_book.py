@@ -1,17 +1,18 @@
 """The orders with what their products and routings add to them, as a record per job."""
 
-import re
 import shlex
 from collections import Counter
 from dataclasses import replace
+from functools import cached_property
 
 from changeover.formats.options import Options
 from changeover.formats.tables.cells import dates, numbers
-from changeover.formats.tables.cells.columns import Table, keys_of
-from changeover.formats.tables.cells.grid import NO, YES, Cell, Findings, key, some
+from changeover.formats.tables.cells.columns import Table
+from changeover.formats.tables.cells.grid import Cell, Findings, key, some
 from changeover.formats.tables.cells.names import Names
-from changeover.formats.tables.choices import ignore_option
-from changeover.formats.tables.declarations import statuses
+from changeover.formats.tables.choices import column_option, ignore_option
+from changeover.formats.tables.declarations import headings, statuses
+from changeover.formats.tables.declarations.vocabulary import spaced
 from changeover.formats.tables.orders.records import (
     Label,
     Record,
@@ -21,22 +22,21 @@ from changeover.formats.tables.orders.records import (
     link,
     names_of,
 )
+from changeover.formats.tables.orders.settling import settle_columns, settle_fixed_time_of_products
 from changeover.problem.limits import size_problem
 
 _NO_RULES = frozenset({"product", "family"})
+_TOO_LITTLE = frozenset({"operation", "order line"})
 _TIMING = ("duration", "rate", "cycle time")
-MOMENTS = ("release", "due", "deadline", "fixed start")
-_CLOCK_WORD = re.compile("timeofday|time|uhrzeit|hora|heure|^hour$")
-_POSTAL_STATE = re.compile("[A-Z]{2}")
 
 
 class Orders:
     def __init__(self, table: Table, options: Options, findings: Findings) -> None:
         self.table, self.tables = table, [table]
         self._options, self._findings = options, findings
-        self._has_steps = False
-        self._settle_columns()
-        rows = table.labelled_rows("job", findings)
+        self.has_steps = False
+        settle_columns(table, options.statuses)
+        rows = _without_components(table, table.labelled_rows("job", findings), findings)
         has_lines = "order line" in table.columns
         steps = {(name, table.cell(row, "operation").text) for name, row in rows if has_lines}
         if has_lines and (len(steps) < len(rows) or "order line" in table.chosen):
@@ -57,6 +57,12 @@ class Orders:
     def open(self) -> list[Record]:
         return [record for record in self.records if record.status == "open"]
 
+    @cached_property
+    def states_remainder(self) -> bool:
+        """Whether the quantities are what is yet to be made."""
+        table = next((own for own in self.tables if "quantity" in own.columns), self.table)
+        return any(map(headings.REMAINDER.search, (table.heading("quantity"), table.says("quantity"))))
+
     def chains(self) -> list[list[Record]]:
         """Each order's open jobs, in the order in which they run."""
         chains: dict[str, list[Record]] = {}
@@ -66,6 +72,25 @@ class Orders:
 
     def with_alternatives(self) -> list[Record]:
         return [own for record in self.records for own in (record, *record.alternatives)]
+
+    def add_details(self, table: Table) -> bool:
+        """Join a second sheet with a row per order. False if it adds nothing, or is about other orders."""
+        settle_columns(table, self._options.statuses)
+        known = {name for own in self.tables for name in own.columns}
+        rows = table.labelled_rows("job", Findings())
+        names = Names("job", (record.order for record in self.records))
+        found = {names.find_in(table.cell(row, "job")): row for _, row in rows}
+        new = table.columns.keys() - known - _TOO_LITTLE
+        if not new or None in found or not len(rows) == len(found) >= len(names.all) / 2:
+            return False
+        # What both sheets have is the first one's, and here the guard's to judge.
+        table.columns = {name: at for name, at in table.columns.items() if name in new or name == "job"}
+        for record in self.with_alternatives():
+            if record.order in found:
+                record.rows[table] = found[record.order]
+        self.tables.append(table)
+        self._read_statuses(table)
+        return True
 
     def add_products(self, table: Table) -> bool:
         """Let orders inherit from a product sheet. False if it lists none of their products."""
@@ -80,6 +105,7 @@ class Orders:
             return False
         _, own, label = max(links, key=lambda found: found[0])
         table.columns["product"] = own.column
+        settle_fixed_time_of_products(table)
         has_rules = not table.columns.keys() <= _NO_RULES
         rows = table.named_rows("product", self._findings if has_rules else Findings())
         names = Names("product", rows)
@@ -97,7 +123,7 @@ class Orders:
         """An order that says itself all that the sheet could say needs no row there."""
         is_timed = any(map(record.get, _TIMING))
         lacking = [name for name in table.columns.keys() - _NO_RULES if not record.get(name)]
-        if any(not (is_timed and name in (*_TIMING, "per cycle")) for name in lacking):
+        if any(not (is_timed and name in (*_TIMING, "per cycle", "fixed time")) for name in lacking):
             self._findings.problem(cell, f"{names.unknown([cell.text])} (on the sheet '{table.sheet.name}')")
 
     def add_routings(self, table: Table) -> bool:
@@ -107,7 +133,7 @@ class Orders:
             for name in ("job", "product")
             if name in table.columns
         }
-        for by, heading in {} if self._has_steps else own.items():
+        for by, heading in {} if self.has_steps else own.items():
             names = names_of(by, table.below(heading))
             ids = Label(self.table, self.table.columns["job"])
             label = ids if by == "job" else link(self.records, self.tables, heading, names)
@@ -120,7 +146,8 @@ class Orders:
             table.columns.pop("job", None)
         label.use(by)
         steps: dict[str | None, list[int]] = {}
-        for _, row in table.labelled_rows(by, self._findings):
+        settle_fixed_time_of_products(table)
+        for _, row in _without_components(table, table.labelled_rows(by, self._findings), self._findings):
             steps.setdefault(names.find_in(table.cell(row, by)), []).append(row)
         found = {record: steps.get(names.find_in(record.at(label)) or "", []) for record in self.records}
         if problem := size_problem(sum(map(len, found.values())), 1):
@@ -128,8 +155,10 @@ class Orders:
             self._findings.report()
         self.records = []
         for record, rows in found.items():
+            # Of an order that is running, nothing says which step is.
+            begun = None if record.begun and len(rows) > 1 else record.begun
             rows_of_steps = [
-                replace(record, rows={table: row} | record.rows, alternatives=[]) for row in rows
+                replace(record, rows={table: row} | record.rows, alternatives=[], begun=begun) for row in rows
             ]
             self.records += self._as_steps(rows_of_steps, table) or [record]
         if by == "job" and (others := steps.keys() - {names.find_in(record.at(label)) for record in found}):
@@ -142,7 +171,7 @@ class Orders:
         return True
 
     def _as_steps(self, records: list[Record], table: Table) -> list[Record]:
-        self._has_steps = True
+        self.has_steps = True
         orders: dict[str, dict[numbers.Exact, Record]] = {}
         for record in records:
             cell = table.cell(record.rows[table], "operation")
@@ -155,7 +184,22 @@ class Orders:
             record.id = f"{record.order}/{number if number.denominator == 1 else cell.text}"
             if (first := orders.setdefault(record.order, {}).setdefault(number, record)) is not record:
                 first.alternatives.append(record)
+                self._refuse_tasks(table, first, record)
         return [steps[number] for steps in orders.values() for number in sorted(steps)]
+
+    def _refuse_tasks(self, table: Table, first: Record, second: Record) -> None:
+        """Rows of one step are alternatives, unless they are tasks of their own."""
+        for top in (top for top in table.unused() if key(top.text) in headings.TASK):
+            one, other = (table.sheet.cell(own.rows[table], top.column).text for own in (first, second))
+            if one != other:
+                self._findings.problem(
+                    table.top("operation"),
+                    f"several of '{top.text}' share a number under '{table.heading('operation')}'. "
+                    "Steps that "
+                    "may run in any order are not supported in this form: list each as a job, with a sheet "
+                    f"Precedences (docs/views.md shows how), or give {column_option('operation', top.text)} "
+                    f"{ignore_option(table.heading('operation'))} to run them one after the other",
+                )
 
     def _refuse_duplicates(self) -> None:
         first: dict[str, Record] = {}
@@ -166,71 +210,24 @@ class Orders:
                 self._findings.problem(record.cell("job"), f"{cause}; {advice}")
         self.records = list(first.values())
 
-    def _settle_columns(self) -> None:
-        """Headings whose meaning depends on the other columns, or on their cells."""
-        table = self.table
-
-        def cells(name: str) -> list[Cell]:
-            return table.below(table.cell(table.header, name)) if name in table.columns else []
-
-        is_free = "tail" not in table.chosen and "due time" not in table.columns and not table.unit("tail")
-        are_deliveries = all("deliver" in table.heading(name).casefold() for name in ("tail", "due"))
-        if is_free and are_deliveries and all(map(numbers.is_clock, cells("tail"))):
-            table.columns["due time"] = table.columns.pop("tail")
-        self._find_times_of_day()
-        if key(table.heading("status")) == "state" and "status" not in table.chosen:
-            states = [own.text for own in cells("status")]
-            if all(_POSTAL_STATE.fullmatch(own) and not self._meaning(own) for own in states):
-                del table.columns["status"]
-        are_marks = all(
-            own.text.casefold() in YES | NO | {"x"} or dates.is_date(own) for own in cells("done")
-        )
-        if not are_marks and "done" not in table.chosen:
-            del table.columns["done"]
-
-    def _find_times_of_day(self) -> None:
-        """Clock times may be the times of day of a column of dates."""
-        table = self.table
-        for name in (name for name in MOMENTS if f"{name} time" not in table.columns):
-            top = next((own for own in table.headings() if self._heads_time_of(name, own)), None)
-            if top is None:
-                continue
-            # `Time` may have been taken for the duration, in place of a column such as `Hours`.
-            rivals = [
-                own for own in table.unused() if not keys_of(own.text).isdisjoint(table.fields["duration"])
-            ]
-            is_duration = top.column == table.columns.get("duration") and "duration" not in table.chosen
-            if (
-                (top in table.unused() or (is_duration and rivals))
-                and all(map(numbers.is_clock, table.below(top)))
-                and any(map(dates.is_date, table.below(table.cell(table.header, name))))
-            ):
-                table.columns[f"{name} time"] = top.column
-                if is_duration:
-                    table.columns["duration"] = rivals[0].column
-
-    def _heads_time_of(self, name: str, top: Cell) -> bool:
-        """As `Ship time` does for `Ship date`, or `Time` just right of it."""
-        stem = _CLOCK_WORD.sub("", key(top.text))
-        is_beside = top.column - 1 == self.table.columns.get(name)
-        is_own = top.column == self.table.columns.get(name)
-        is_alike = len(stem) > 2 and stem in key(self.table.heading(name))
-        return stem != key(top.text) and not is_own and (is_alike if stem else is_beside)
-
     def _meaning(self, status: str) -> str | None:
         return statuses.meaning_of(status, self._options.statuses)
 
     def _read_statuses(self, table: Table) -> None:
         unknown: dict[str, Cell] = {}
+        meanings = {cell.value: self._meaning(cell.text) for cell in table.values("status")}
+        # `Released` is not yet running, if the export has a word for that.
+        begun = {"running": True, "unstarted": False}
+        begun |= {statuses.WAITING: False} if "running" in meanings.values() else {}
         for record in self.open if table.columns.keys() & {"status", "done"} else []:
             if (row := record.rows.get(table)) is None:
                 continue
             cell = table.cell(row, "status")
-            word = None if cell.is_nothing else self._findings.attempt(cell, Cell.name)
-            if word:
-                meaning = self._meaning(cell.text)
-                record.status = meaning or "open"
-                if meaning is None:
+            if cell.value in meanings:
+                meaning = meanings[cell.value]
+                record.status = meaning if meaning in ("done", "cancelled") else "open"
+                record.begun = begun.get(meaning or "", record.begun)
+                if meaning is None and self._findings.attempt(cell, Cell.name):
                     unknown.setdefault(cell.text, cell)
             cell = table.cell(row, "done")
             if cell.value == "":
@@ -238,6 +235,7 @@ class Orders:
             mark = True if dates.is_date(cell) else self._findings.attempt(cell, Cell.flag)
             if mark:
                 record.status = "done"
+        self._findings.unknown_statuses += unknown
         for word, cell in list(unknown.items())[:12]:
             plan, leave = (shlex.quote(f"{word}={meaning}") for meaning in ("open", "cancelled"))
             self._findings.problem(
@@ -261,3 +259,21 @@ class Orders:
             self._findings.problem(
                 self.table.sheet, "every order is done or cancelled, so there is nothing to plan"
             )
+
+
+def _without_components(
+    table: Table, rows: list[tuple[str, int]], findings: Findings
+) -> list[tuple[str, int]]:
+    """Rows that differ in nothing that is read, but in a component, are one."""
+    tops = [top for top in table.unused() if headings.COMPONENT.search(spaced(top.text))]
+    if not tops or len(dict(rows)) == len(rows):
+        return rows
+    kept, components = [], dict[tuple[str, ...], set[tuple[str, ...]]]()
+    for name, row in rows:
+        seen = components.setdefault(tuple(table.cell(row, own).text for own in table.columns), set())
+        component = tuple(table.sheet.cell(row, top.column).text for top in tops)
+        kept += [(name, row)] * (not seen or component in seen)
+        seen.add(component)
+    if len(kept) < len(rows):
+        findings.warn(table.sheet, f"rows that differ only in '{tops[0].text}' are read as one job")
+    return kept

@@ -1,5 +1,6 @@
 """Durations from a quantity and a rate or a cycle time."""
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -42,6 +43,7 @@ class Paces:
         self._amounts: dict[int, Amount] = {}
         self._checked: set[str | None] = set()
         self.examples: list[str] = []
+        self.computed: set[str] = set()
 
     def was_used(self, table: Table, name: str) -> bool:
         return table in self._measures if name == "quantity" else (table, name) in self._paces
@@ -67,6 +69,7 @@ class Paces:
                 self._findings.problem(cell, f"job '{record.id}' has no quantity")
             return None
         table, _, cell = entry
+        self.computed.add(record.id)
         if table not in self._measures:
             own = next((top for top in table.unused() if key(top.text) in headings.MEASURE), None)
             self._measures[table] = (
@@ -101,6 +104,26 @@ class Paces:
         if len(self.examples) < _MOST_EXAMPLES and speeds:
             self.examples.append(_arithmetic(job, quantity, machine, speeds[machine], steps, step))
         return durations
+
+    def number(self, entry: Entry) -> Exact | None:
+        """A quantity in the measure of its column."""
+        number, _, word = entry.cell.text.rpartition(" ")
+        cell = entry.cell._replace(value=number) if number and measures.is_measure(word) else entry.cell
+        return self._findings.attempt(cell, lambda cell: self._number(entry.table, cell))
+
+    def seconds(self, quantity: Quantity, speed: Speed) -> Exact:
+        """Not rounded, but for the last cycle, which takes its whole time."""
+        self._times.duration_step()
+        amount = self._converted(quantity, speed)
+        return Fraction(
+            (amount if speed.pieces == 1 else -(-amount // speed.pieces)) * speed.seconds, speed.per
+        )
+
+    def explain(self, job: str, quantity: Quantity, machine: str, speed: Speed, rest: str) -> None:
+        if len(self.examples) < _MOST_EXAMPLES:
+            step = self._times.duration_step()
+            steps = math.ceil(self.seconds(quantity, speed) / step)
+            self.examples.append(_arithmetic(job, quantity, machine, speed, steps, step) + rest)
 
     def _converted(self, quantity: Quantity, speed: Speed) -> Exact:
         self._require_no_rival(quantity, speed.measure)
@@ -165,11 +188,7 @@ class Paces:
         if pace.field == "rate":
             value = self._number(table, cell)
         else:
-            if (
-                pace.time in (None, "minutes", "seconds")
-                and isinstance(cell.value, str)
-                and cell.text.count(":") == 1
-            ):
+            if pace.time in (None, "minutes", "seconds") and numbers.may_be_minutes_and_seconds(cell):
                 raise ValueError(f"as a cycle time, '{cell.text}' may be h:mm or m:ss; write h:mm:ss")
             value, unit = numbers.length(cell, self._decimal or table.decimal)
             pace = pace._replace(time=unit or pace.time)

@@ -16,13 +16,14 @@ from changeover.formats.tables.cells.columns import (
 from changeover.formats.tables.cells.grid import NO, NOTHING, YES, Cell, Findings, Sheet, key
 from changeover.formats.tables.cells.names import Names, items
 from changeover.formats.tables.choices import column_option, ignore_option
-from changeover.formats.tables.declarations import declared
-from changeover.formats.tables.declarations.book import Book
-from changeover.formats.tables.declarations.vocabulary import NEGATION, STALE, spaced
+from changeover.formats.tables.declarations import declared, headings
+from changeover.formats.tables.declarations.book import Book, is_current, is_plan
+from changeover.formats.tables.declarations.vocabulary import HARMLESS, NEGATION, spaced
 from changeover.formats.tables.orders.machine_columns import MACHINE_LIKE
 from changeover.formats.tables.orders.machines import is_unrestricted
 from changeover.formats.tables.orders.order_book import Orders
 from changeover.formats.tables.orders.records import Entry, Label, link, names_of
+from changeover.formats.tables.orders.settling import settle_fixed_time_of_products
 
 TIMING = ("duration", "rate", "cycle time")
 
@@ -39,6 +40,8 @@ class Pair(NamedTuple):
     machine: Cell
     # How long it takes there, if the sheet says.
     timing: Entry | None = None
+    # Its row in a long table, which may say more.
+    row: int = -1
 
 
 @dataclass
@@ -67,6 +70,9 @@ class ProductSheets:
     def __init__(self, book: Book, orders: Orders, machines: Names | None, findings: Findings) -> None:
         self._book, self._orders, self._machines, self._findings = book, orders, machines, findings
         self.pairs: list[Pairs] = []
+        for sheet in list(book.left):
+            if self._holds_details(sheet):
+                book.remove(sheet)
         sheets = book.of(declared.PRODUCTS) + book.of(declared.RATES)
         sheets += [sheet for sheet in book.left if book.kinds[sheet] is None and _states_paces(sheet)]
         # A sheet on families can be linked only once another one has given the products their families.
@@ -77,6 +83,40 @@ class ProductSheets:
             table = find_table(sheet, declared.ROUTINGS.fields, ["operation"])
             if table and orders.add_routings(table):
                 book.remove(sheet)
+
+    def settle_operations(self) -> None:
+        """Rates by operation are for the steps that there are, or else they are the routings themselves."""
+        for pairs in [own for own in self.pairs if "operation" in own.table.columns]:
+            table = pairs.table
+            steps = {(own.product.text, table.cell(own.row, "operation").text) for own in pairs.allowed}
+            if self._orders.has_steps:
+                continue
+            routings = find_table(table.sheet, declared.ROUTINGS.fields, ["operation"])
+            if len(dict(steps)) == len(steps):
+                del table.columns["operation"]
+            elif routings and self._orders.add_routings(routings):
+                self.pairs.remove(pairs)
+                self._findings.tables.remove(table)
+            else:
+                self._findings.problem(
+                    table.top("operation"), "no order has steps; list them on a sheet Routings"
+                )
+
+    def _holds_details(self, sheet: Sheet) -> bool:
+        """Whether it goes on with the orders' columns, and is now part of them."""
+        kind, name = self._book.kinds[sheet], spaced(sheet.name or "")
+        if (
+            kind not in (None, declared.JOBS, declared.RATES)
+            or not is_current(sheet)
+            or HARMLESS.search(name)
+        ):
+            return False
+        table = find_table(sheet, declared.JOBS.fields, ["job"])
+        if table is None or is_plan(sheet) or (kind is declared.RATES and "machines" in table.columns):
+            return False
+        is_same_key = key(table.heading("job")) == key(self._orders.table.heading("job"))
+        is_of_orders = is_same_key or key(table.heading("job")) in headings.ORDER
+        return is_of_orders and "operation" not in table.columns and self._orders.add_details(table)
 
     def _read(self, sheet: Sheet) -> bool:
         is_rates = self._book.kinds[sheet] is not declared.PRODUCTS
@@ -123,7 +163,8 @@ class ProductSheets:
         pairs = self._linked(table, heading, [one for cell in table.below(heading) for one in products(cell)])
         if pairs is None:
             return False
-        timing = [name for name in TIMING if name in table.columns]
+        settle_fixed_time_of_products(table)
+        timing = [name for name in (*TIMING, "fixed time") if name in table.columns]
         if not (timing or "allowed" in table.columns):
             self._refuse_negation(table)
         for row in table.rows(self._findings):
@@ -138,7 +179,9 @@ class ProductSheets:
                 else True
             )
             if mark and (entry or not timing):
-                pairs.allowed += [Pair(one, machine, entry) for one in products(table.cell(row, "product"))]
+                pairs.allowed += [
+                    Pair(one, machine, entry, row) for one in products(table.cell(row, "product"))
+                ]
         return True
 
     def _read_matrix(self, sheet: Sheet) -> bool:
@@ -248,12 +291,12 @@ class ProductSheets:
 def _is_timed(name: str, cell: Cell) -> bool:
     """A rate of 0 is how exports say that a pair cannot run."""
     text = cell.text.casefold()
-    return not (text in NOTHING or text in _NOT_HERE or (name != "duration" and not text.strip("0.,")))
+    return not (text in NOTHING or text in _NOT_HERE or (name in TIMING[1:] and not text.strip("0.,")))
 
 
 def _states_paces(sheet: Sheet) -> bool:
     """Products with rates are no remark, whatever their sheet is called."""
-    if sheet.hidden or STALE.search(spaced(sheet.name or "")):
+    if not is_current(sheet):
         return False
     table = find_table(sheet, declared.JOBS.fields, lambda table: bool(table.columns.keys() & TIMING[1:]))
     return table is not None and "quantity" not in table.columns

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from changeover.formats.tables.cells.columns import Table, keys_of
 from changeover.formats.tables.cells.grid import Cell, key
 from changeover.formats.tables.cells.names import Names
+from changeover.formats.tables.cells.numbers import Exact
 from changeover.formats.tables.declarations import headings
 
 _LABEL_KEYS = frozenset(headings.LABEL)
@@ -48,6 +49,10 @@ class Record:
     # Further rows for the same operation, on other machines.
     alternatives: list["Record"] = field(default_factory=list)
     status: str = "open"
+    # Whether the floor says that it has begun, if it says.
+    begun: bool | None = None
+    # The part of its work that is left, where the tables say.
+    left: Exact | None = None
 
     def cell(self, name: str) -> Cell:
         """A field's cell in the first row that has the column, be it empty."""

@@ -45,6 +45,7 @@ class Changeovers:
         self,
         sheets: SetupSheets,
         orders: Orders,
+        machines: Machines | None,
         settings: Settings,
         options: Options,
         times: Times,
@@ -53,8 +54,9 @@ class Changeovers:
         self._sheets, self._orders, self._settings, self._options = sheets, orders, settings, options
         self._times, self._findings, self._open = times, findings, orders.open
         self._own_setups = self._setups_of_orders()
+        self._machine_setups = self._setups_of_machines(machines)
         self._attributes = self._find_attributes()
-        self._by_family = bool(self._attributes or self._own_setups) and not any(
+        self._by_family = bool(self._attributes or self._own_setups or self._machine_setups) and not any(
             own.is_id for own in self._attributes
         )
         # By family, or by job.
@@ -62,6 +64,10 @@ class Changeovers:
         self.families = self._name_families()
         self._parts: dict[bool, list[tuple[Part, list[int]]]] = {False: [], True: []}
         self._costs: list[Series] = []
+
+    @property
+    def are_by_job(self) -> bool:
+        return any(own.is_id for own in self._attributes)
 
     @property
     def has_times(self) -> bool:
@@ -82,6 +88,13 @@ class Changeovers:
             self._parts[False].append(
                 (Part([], {None: [row] * len(row)}, {None: row}), [places_of[amount] for amount in own])
             )
+        if setups := self._machine_setups:
+            part = Part(
+                [],
+                {name: [[own]] for name, own in setups.items()},
+                {name: [own] for name, own in setups.items()},
+            )
+            self._parts[False].append((part, [0] * len(self._members)))
         self._machines = list(machines.names.all)
         self._require_combinable()
 
@@ -113,6 +126,16 @@ class Changeovers:
                 series.limit = MAX_SETUP
                 found[record.id] = series.add(entry.cell), entry.cell
         return found
+
+    def _setups_of_machines(self, machines: Machines | None) -> dict[str, Amount]:
+        if machines is None or machines.table is None or "setup" not in machines.table.columns:
+            return {}
+        series = self._times.column(machines.table, "setup")
+        series.limit = MAX_SETUP
+        cells = machines.cells("setup").items()
+        return {
+            name: series.add(cell) for name, cell in cells if not cell.is_nothing and cell.text.strip("0.,:")
+        }
 
     def _labels(self, column: Label | None, grids: list[Grid]) -> dict[str, str | None]:
         records = self._orders.records
@@ -158,6 +181,8 @@ class Changeovers:
             if self._own_setups and (not name or len(setups[name]) > 1):
                 shown = self._own_setups[record.id][1].text if record.id in self._own_setups else "0"
                 name = families[record.id] = _JOINT.join(filter(None, (name, f"setup {shown}")))
+            elif self._machine_setups and not (name or attributes):
+                name = families[record.id] = "other"
             member = keys[record.id], self._setup_of(record)
             if name and members.setdefault(name, member) != member:
                 self._findings.problem(
@@ -248,7 +273,8 @@ class Changeovers:
                 if is_cost
                 else self._times.series("changeovers", grid.unit, limit=MAX_SETUP)
             )
-            reader.add(grid, self._sheets.owner(grid, machines.names), all_series[-1])
+            for owner in self._sheets.owners(grid, machines):
+                reader.add(grid, owner, all_series[-1])
         self._costs += all_series * is_cost
         if default is not None:
             cell = Sheet("--default-setup", None, [[default]], is_option=True).cell(0, 0)
@@ -292,6 +318,7 @@ class Changeovers:
                     if grid.is_cost == is_cost
                 }
                 own = ["the orders' own setup times"] * bool(self._own_setups and not is_cost)
+                own += ["the machines' own setup times"] * bool(self._machine_setups and not is_cost)
                 self._findings.problem(
                     where,
                     f"several changeovers apply at once ({some(sorted(sheets) + own)}); "

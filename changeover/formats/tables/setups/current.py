@@ -1,7 +1,7 @@
 """What each machine is set up for when the plan begins, in the terms of a changeover table."""
 
 from changeover.formats.tables.cells.grid import Cell, Findings, key
-from changeover.formats.tables.declarations.headings import FAMILY
+from changeover.formats.tables.declarations.headings import FAMILY, TOOL
 from changeover.formats.tables.orders.machines import Machines
 from changeover.formats.tables.orders.records import Label, labels_in, names_of
 from changeover.formats.tables.setups.families import labels_of
@@ -15,7 +15,9 @@ def current_labels(
     table, name = machines.table, "current product"
     if table is None:
         return {}
-    if column and is_one_of_several:
+    if column and "current tool" in table.columns and key(column.heading.text) in TOOL:
+        name = "current tool"
+    elif column and is_one_of_several:
         own = [cell for cell in table.headings() if key(cell.text).endswith(key(column.heading.text))]
         name = table.take(own[0], f"current {column.heading.text}") if own else name
     cells = {machine: cell for machine, cell in machines.cells(name).items() if cell.text}

@@ -19,6 +19,7 @@ from changeover.problem.errors import suggest
 _FORBIDDING = frozenset(
     {"x", "\xd7", "forbidden", "not allowed", "never", "no", "inf", "infinity", "\u221e", "verboten"}
 )
+_CLEAN = re.compile("(?i)clean(?:ed)?|washed|new|free|sauber|leer")
 _MOST_PAIRS_NAMED = 30
 MOST_ENTRIES = 50_000_000
 # The ticks of a forbidden changeover, until the instance is made.
@@ -220,6 +221,8 @@ class SetupReader:
     def _vector(self, machine: str | None) -> list[Amount]:
         cell = self._current.get(machine or "")
         is_idle = cell is not None and (cell.is_nothing or start_of(cell)[0])
+        # A table that knows the word, or has a row for any label, says what follows a clean machine.
+        is_idle |= cell is not None and self._is_clean(machine, cell)
         if cell is None or (is_idle and not self._times_from(machine, self._label(cell))):
             return self._row(machine, None, self._runnable(machine), self._is_listed(machine, None))
         source = self._label(cell)
@@ -231,6 +234,10 @@ class SetupReader:
             )
             return []
         return self._row(machine, source, self._runnable(machine), True)
+
+    def _is_clean(self, machine: str | None, cell: Cell) -> bool:
+        is_word = _CLEAN.fullmatch(cell.text) and self._names.find_in(cell) is None and self._default is None
+        return bool(is_word) and not self._is_listed(machine, self._label(cell))
 
     def _row(
         self, machine: str | None, source: str | None, runnable: Counter[str | None], is_needed: bool

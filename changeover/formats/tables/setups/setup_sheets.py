@@ -1,22 +1,30 @@
 """Finding the changeover tables, the column of the orders that each goes by, and the machine it is for."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
+from itertools import islice
 
 from changeover.formats.options import Options
-from changeover.formats.tables.cells.grid import Cell, Findings, Sheet, key
-from changeover.formats.tables.cells.names import Names, is_every
+from changeover.formats.tables.cells import contents
+from changeover.formats.tables.cells.columns import Table, find_table
+from changeover.formats.tables.cells.grid import YES, Cell, Findings, Sheet, Value, key
+from changeover.formats.tables.cells.names import Names, is_every, quoted
 from changeover.formats.tables.choices import column_option, ignore_option
+from changeover.formats.tables.declarations import declared
 from changeover.formats.tables.declarations.book import Book, is_filled, is_of_costs, without_setup_words
 from changeover.formats.tables.declarations.settings import Settings
+from changeover.formats.tables.declarations.vocabulary import NEGATION, PERMITTING, spaced
 from changeover.formats.tables.orders.machine_columns import MACHINE_LIKE
-from changeover.formats.tables.orders.machines import is_unrestricted
+from changeover.formats.tables.orders.machines import Machines, is_unrestricted
 from changeover.formats.tables.orders.order_book import Orders
-from changeover.formats.tables.orders.records import Label, all_columns, coverage
+from changeover.formats.tables.orders.records import Label, all_columns, coverage, names_of
 from changeover.formats.tables.setups.families import column_for, names_in, own_family
 from changeover.formats.tables.setups.layouts import (
     Grid,
     IsLabel,
+    Line,
     by_attribute,
     find_grids,
     is_corner,
@@ -84,14 +92,30 @@ class SetupSheets:
             own += [title for title in titles if MACHINE_LIKE.fullmatch(title.text)]
         return own, is_complete
 
-    def owner(self, grid: Grid, machines: Names) -> str | None:
+    def add_tool_changes(self, tools: list[Table], columns: list[Label]) -> None:
+        """The time to put a tool in, from any other one and into an empty machine."""
+        for table in (table for table in tools if "change time" in table.columns):
+            names = names_of("tool", table.values("resource"))
+            column = next((own for own in columns if coverage(self._orders.records, own, names)), None)
+            if column is None:
+                del table.columns["change time"]
+                continue
+            grid = Grid(table.sheet, table.unit("change time"))
+            for _, row in table.labelled_rows("resource", self._findings):
+                tool, time = table.cell(row, "resource"), table.cell(row, "change time")
+                grid.lines += [Line(tool._replace(value=own), None, [tool], time) for own in ("*", "(start)")]
+            self.grids.setdefault(column, []).append(grid)
+
+    def owners(self, grid: Grid, all_machines: Machines) -> Sequence[str | None]:
+        """The machines that a table is for; None stands for all."""
+        machines = all_machines.stations
         for title in _machine_titles(grid):
             if machine := machines.find(title.text) or machines.find(
                 re.sub(r"(?i)^machine:? ", "", title.text)
             ):
                 self._findings.note(grid.sheet, f"a table of changeovers holds on {machine} only")
-                return machine
-        return None
+                return all_machines.copies.get(machine, [machine])
+        return [None]
 
     def _column(self, sheet: Sheet, attribute: str = "") -> Label | None:
         return (
@@ -100,7 +124,30 @@ class SetupSheets:
             else column_for(sheet, attribute, self._orders)
         )
 
+    def _with_labels(self, sheet: Sheet) -> Sheet:
+        """A square of numbers with a row for each order has the orders in their order."""
+        records = self._orders.records
+        filled = list(islice(sheet.filled_rows(), len(records) + 1))
+        if len(filled) != len(records) or len(records) < 2:
+            return sheet
+        rows = [sheet.filled(row) for row in filled]
+        are_numbers = all(contents.is_length(cell) for cell in rows[0][1:] + [row[0] for row in rows[1:]])
+        if not are_numbers or {len(row) for row in rows} != {len(records)} or rows[0][0].text.isalpha():
+            return sheet
+        self._findings.warn(
+            sheet, "the matrix has no labels, so its rows and columns are the orders in their order"
+        )
+        ids: list[Value] = [quoted(own.id) for own in records]
+        labelled = [
+            ["job", *ids],
+            *([job, *(cell.value for cell in row)] for job, row in zip(ids, rows, strict=True)),
+        ]
+        return replace(
+            sheet, rows=labelled, locate=lambda row, at: rows[max(row - 1, 0)][max(at - 1, 0)].place
+        )
+
     def _read(self, sheet: Sheet, attribute: str) -> None:
+        sheet = _with_zeros_for_yes(self._with_labels(sheet))
         column = self._column(sheet, attribute)
         families = self._names(column).all
         fewest = min(2, len(self._orders.records), len(families) or 2)
@@ -155,6 +202,27 @@ class SetupSheets:
     def _test(self, column: Label | None) -> IsLabel:
         names = self._names(column)
         return lambda cell: (self._ids.find_in(cell) or names.find_in(cell)) is not None
+
+
+def _with_zeros_for_yes(sheet: Sheet) -> Sheet:
+    """Under a name such as Transitions, yes permits a changeover. Under Cleaning, it might ask for one."""
+    title = spaced(f"{sheet.name or ''} {sheet.value(next(sheet.filled_rows(), 0), 0)}")
+    if (
+        not PERMITTING.search(title)
+        or NEGATION.search(title)
+        or find_table(sheet, declared.SETUPS.fields, ("from", "to"))
+    ):
+        return sheet
+
+    def is_yes(value: Value) -> bool:
+        return value is True or (isinstance(value, str) and value.strip().casefold() in YES - {"1"})
+
+    first = next(sheet.filled_rows(), 0) + 1
+    rows = [
+        [*row[:1], *(0 if is_yes(own) else "no" if own is False else own for own in row[1:])]
+        for row in sheet.rows[first:]
+    ]
+    return replace(sheet, rows=sheet.rows[:first] + rows)
 
 
 def _machine_titles(grid: Grid) -> list[Cell]:

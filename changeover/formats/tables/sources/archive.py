@@ -7,6 +7,7 @@ import io
 import posixpath
 import re
 import zipfile
+from itertools import product
 from operator import itemgetter
 from xml.etree import ElementTree
 
@@ -17,6 +18,7 @@ from changeover.problem.errors import InputError
 
 MAX_UNPACKED_BYTES = 256 * 2**20
 
+_MOST_REPEATS = 1000
 _FILLED_CELL = re.compile(stored.CELL + stored.ADDRESS + rb"[^>]*(?<!/)>")
 _SHARED_TEXT = re.compile(rb"<(?:\w+:)?si\b")
 _TEXT_CELL = re.compile(rb"""t=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d{1,9})<""")
@@ -37,7 +39,11 @@ def survey(content: bytes) -> dict[str, Stored]:
         if "xl/workbook.xml" in names:
             sheets = {name: archive.read(part) for name, part in _sheet_parts(archive).items()}
             _require_bounded_text(archive, list(sheets.values()))
-            styles = stored.clock_styles(archive.read("xl/styles.xml")) if "xl/styles.xml" in names else []
+            styles = (
+                stored.clock_styles(archive.read("xl/styles.xml"))
+                if "xl/styles.xml" in names
+                else stored.Styles()
+            )
             is_pending = stored.awaits_calculation(archive.read("xl/workbook.xml"), list(sheets.values()))
             surveys = {name: _survey_xlsx(xml, is_pending, styles) for name, xml in sheets.items()}
         elif "content.xml" in names:
@@ -86,7 +92,7 @@ def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
     return parts
 
 
-def _survey_xlsx(xml: bytes, is_pending: bool, styles: list[int]) -> tuple[int, int, Stored]:
+def _survey_xlsx(xml: bytes, is_pending: bool, styles: stored.Styles) -> tuple[int, int, Stored]:
     addresses = _FILLED_CELL.findall(xml)
     letters, rows = (set(map(itemgetter(part), addresses)) for part in (0, 1))
     size = max(map(int, rows), default=0), max(map(stored.column_number, letters), default=-1) + 1
@@ -97,7 +103,8 @@ def _survey_xlsx(xml: bytes, is_pending: bool, styles: list[int]) -> tuple[int, 
 
 def _survey_ods(table: ElementTree.Element, is_pending: bool) -> tuple[int, int, Stored]:
     height = width = row = text = 0
-    errors = {}
+    found = Stored()
+    errors = found.errors
     for cells in table.iter(f"{_TABLE}table-row"):
         column, next_row = 0, row + int(cells.get(f"{_TABLE}number-rows-repeated", 1))
         for cell in cells:
@@ -108,6 +115,8 @@ def _survey_ods(table: ElementTree.Element, is_pending: bool) -> tuple[int, int,
             if cell.get(f"{_TABLE}formula") and (is_pending or not has_value):
                 errors[row, column] = UNCALCULATED
             repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+            if has_value:
+                _note_ods_format(cell, (row, column), (next_row - row, repeats), found)
             column += repeats
             text += sum(map(len, cell.itertext())) * repeats * (next_row - row)
             if has_value or (row, column - repeats) in errors:
@@ -115,4 +124,20 @@ def _survey_ods(table: ElementTree.Element, is_pending: bool) -> tuple[int, int,
         row = next_row
     if text > MAX_UNPACKED_BYTES:
         raise _too_large()
-    return height, width, Stored(errors)
+    return height, width, found
+
+
+def _note_ods_format(
+    cell: ElementTree.Element, at: stored.Place, repeats: stored.Place, found: Stored
+) -> None:
+    (row, column), kind = at, cell.get(f"{_ODS_VALUE}-type")
+    down, across = (int(cell.get(f"{_TABLE}number-{own}-spanned", 1)) for own in ("rows", "columns"))
+    if down > 1 or across > 1:
+        found.merged.append((at, (row + down - 1, column + across - 1)))
+    colons = "".join(cell.itertext()).count(":") if kind in ("date", "time") else 0
+    if colons and repeats[0] * repeats[1] <= _MOST_REPEATS:
+        columns = range(column, column + repeats[1])
+        if kind == "date":
+            found.midnights += product(range(row, row + repeats[0]), columns)
+        elif colons > 1:
+            found.with_seconds.update(columns)

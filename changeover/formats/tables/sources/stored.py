@@ -6,10 +6,11 @@ calculated as 0, the time -1:30 as 22:30, and midnight as a date without a time.
 
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from itertools import product
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from changeover.formats.tables.cells.grid import UNCALCULATED, Value
@@ -26,7 +27,9 @@ _VALUE = rb"[^>]*(?<!/)>\s*(?:<(?:\w+:)?f\b[^>]*?(?:/>|>[^<]*</(?:\w+:)?f>)\s*)?
 _NEGATIVE = re.compile(CELL + ADDRESS + _VALUE + rb"(-\d+\.?\d*(?:[eE][-+]?\d+)?)<")
 _ARRAY = re.compile(rb"""(?=.*\bt=["']array).*\bref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)""")
 _ASKS_FOR_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)|calcCompleted=["'](?:0|false)""")
-_BUILT_IN_DATE_AND_TIME = "22"
+_BUILT_IN_FORMATS = {"22": "d h", "19": "h s", "21": "h s", "45": "s", "46": "h s", "47": "s"}
+# Quoted text, an escaped letter, a colour or a locale; but not the [h] of a long time.
+_LITERAL = re.compile(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]|am/pm|general')
 # The records NUMBER, FORMULA, RK and MULRK of an .xls file.
 _XLS_RECORD = re.compile(
     rb"(?=(\x03\x02\x0e\x00|\x06\x00.\x00|\x7e\x02\x0a\x00|\xbd\x00.[\x00-\x06]))", re.DOTALL
@@ -41,6 +44,10 @@ class Stored:
     negatives: list[tuple[Place, float]] = field(default_factory=list)
     # Whole numbers whose format shows a time of day.
     midnights: list[Place] = field(default_factory=list)
+    # The columns with a time whose format shows seconds.
+    with_seconds: set[int] = field(default_factory=set)
+    # The first and the last cell of each merged range, where calamine gives none.
+    merged: list[tuple[Place, Place]] = field(default_factory=list)
 
     def restore(self, rows: list[list[Value]]) -> None:
         def shown(place: Place) -> Value:
@@ -71,13 +78,22 @@ def _place(letters: bytes, row: bytes) -> Place:
     return int(row) - 1, column_number(letters)
 
 
-def clock_styles(styles: bytes) -> list[int]:
-    """The numbers of the cell styles that show a date with its time."""
+class Styles(NamedTuple):
+    """The numbers of the cell styles that show a date with its time, and a time alone with its seconds."""
+
+    timed_dates: Sequence[int] = ()
+    with_seconds: Sequence[int] = ()
+
+
+def clock_styles(styles: bytes) -> Styles:
     root = ElementTree.fromstring(styles)
     codes = {form.get("numFmtId"): form.get("formatCode", "") for form in root.iterfind(".//{*}numFmt")}
-    timed = {number for number, code in codes.items() if re.search("(?i)[dy].*h:mm", code)}
-    used = (style.get("numFmtId") for style in root.iterfind("{*}cellXfs/{*}xf"))
-    return [at for at, number in enumerate(used) if number in timed or number == _BUILT_IN_DATE_AND_TIME]
+    used = (style.get("numFmtId", "") for style in root.iterfind("{*}cellXfs/{*}xf"))
+    letters = [set(_LITERAL.sub("", codes.get(own, _BUILT_IN_FORMATS.get(own, "")).lower())) for own in used]
+    return Styles(
+        [at for at, own in enumerate(letters) if "h" in own and own & {"d", "y"}],
+        [at for at, own in enumerate(letters) if "s" in own and not own & {"d", "y"}],
+    )
 
 
 def awaits_calculation(workbook: bytes, sheets: list[bytes]) -> bool:
@@ -88,7 +104,7 @@ def awaits_calculation(workbook: bytes, sheets: list[bytes]) -> bool:
     return b'appName="Calc"' in workbook and all(result == b"0" for result in results)
 
 
-def in_xlsx(xml: bytes, is_pending: bool, styles: list[int], size: Place) -> Stored:
+def in_xlsx(xml: bytes, is_pending: bool, styles: Styles, size: Place) -> Stored:
     stored = Stored()
     if b">#" in xml:
         stored.errors |= {_place(at, row): text.decode() for at, row, text in _ERROR.findall(xml)}
@@ -96,12 +112,18 @@ def in_xlsx(xml: bytes, is_pending: bool, styles: list[int], size: Place) -> Sto
         stored.errors |= dict.fromkeys(_uncalculated(xml, is_pending, size), UNCALCULATED)
     if b"v>-" in xml:
         stored.negatives = [(_place(at, row), float(value)) for at, row, value in _NEGATIVE.findall(xml)]
-    if styles:
-        styled = rb"""(?=[^>]*\bs=["'](?:%s)["'])""" % "|".join(map(str, styles)).encode()
-        is_used = any(b' s="%d"' % style in xml for style in styles)
-        whole = re.findall(CELL + styled + ADDRESS + _VALUE + rb"\d+(?:\.0)?<", xml) if is_used else []
-        stored.midnights = [_place(at, row) for at, row in whole]
+    whole = _styled(xml, styles.timed_dates, _VALUE + rb"\d+(?:\.0)?<")
+    stored.midnights = [_place(at, row) for at, row in whole]
+    stored.with_seconds = set(map(column_number, {at for at, _ in _styled(xml, styles.with_seconds, b"")}))
     return stored
+
+
+def _styled(xml: bytes, styles: Sequence[int], rest: bytes) -> list[tuple[bytes, bytes]]:
+    """The addresses of the cells that have one of these styles and go on as `rest` does."""
+    if not any(b' s="%d"' % style in xml for style in styles):
+        return []
+    styled = rb"""(?=[^>]*\bs=["'](?:%s)["'])""" % "|".join(map(str, styles)).encode()
+    return re.findall(CELL + styled + ADDRESS + rest, xml)
 
 
 def _uncalculated(xml: bytes, is_pending: bool, size: Place) -> Iterator[Place]:

@@ -1,7 +1,8 @@
 """Workbooks (xlsx, xlsm, xls, ods) as sheets, read by calamine."""
 
 import io
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from changeover.formats.tables.cells.grid import Sheet, Value
@@ -10,6 +11,7 @@ from changeover.problem.errors import InputError
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
+_MOST_ROWS_ABOVE = 50
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -30,20 +32,41 @@ def parse(content: bytes, source: str) -> list[Sheet]:
                 continue
             sheet = book.get_sheet_by_name(about.name)
             rows: list[list[Value]] = sheet.to_python(skip_empty_area=False)
-            surveys.get(about.name, otherwise).restore(rows)
-            for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
-                _fill_down(rows[top : bottom + 1], left)
-            sheets.append(Sheet(source, about.name, rows, hidden=about.visible != SheetVisibleEnum.Visible))
+            found = surveys.get(about.name, otherwise)
+            found.restore(rows)
+            _fill_merged(rows, sheet.merged_cell_ranges or found.merged)
+            hidden, with_seconds = about.visible != SheetVisibleEnum.Visible, frozenset(found.with_seconds)
+            sheets.append(Sheet(source, about.name, rows, hidden=hidden, shows_seconds=with_seconds))
     if not any(sheet.rows for sheet in sheets):
         raise InputError(f"{source}: the workbook is empty")
     return sheets
 
 
-def _fill_down(rows: list[list[Value]], column: int) -> None:
-    """A cell that is merged over several rows holds for each of them."""
-    for row in rows[1:]:
-        if column < min(len(row), len(rows[0])):
-            row[column] = rows[0][column]
+def _fill_merged(rows: list[list[Value]], ranges: Sequence[tuple[stored.Place, stored.Place]]) -> None:
+    """A merged cell holds for each of its rows, and within a table for each of its columns too."""
+    for (top, left), (bottom, _) in ranges:
+        for row in rows[top + 1 : bottom + 1]:
+            if left < min(len(row), len(rows[top])):
+                row[left] = rows[top][left]
+    wide = [own for own in ranges if own[0][1] < own[1][1] and _is_within_a_table(rows, *own)]
+    for (top, left), (bottom, right) in wide:
+        for row in rows[top : bottom + 1]:
+            row[left : right + 1] = row[left : left + 1] * len(row[left : right + 1])
+
+
+def _is_within_a_table(rows: list[list[Value]], first: stored.Place, last: stored.Place) -> bool:
+    """Titles, headings over several columns, footnotes and the labels of totals are merged too."""
+    (top, left), right = first, last[1]
+    if (
+        top >= len(rows)
+        or left >= len(rows[top])
+        or re.search("(?i)total|summe|gesamt", str(rows[top][left]))
+    ):
+        return False
+    if len(rows[top]) - rows[top].count("") < 2:
+        return False
+    spans = (row[left : right + 1] for row in rows[: min(top, _MOST_ROWS_ABOVE)])
+    return any("" not in span and len(set(span)) == right + 1 - left for span in spans)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from typing import Any
 from changeover.formats.options import Options
 from changeover.formats.tables import reader
 from changeover.formats.tables.cells import weeks
-from changeover.formats.tables.cells.grid import Sheet
+from changeover.formats.tables.cells.grid import Findings, Sheet
 from changeover.formats.tables.cells.names import quoted
 from changeover.formats.tables.cells.weeks import DAY, WEEK, WEEKDAYS
 from changeover.problem.errors import InputError
@@ -79,5 +79,5 @@ def _say_the_same(sheets: _Sheets, instance: Instance) -> bool:
     ]
     with suppress(InputError):
         options = Options(machines=instance.machine_names, start=scale.start)
-        return reader.read(book, None, options, quietly=True).calendars == instance.calendars
+        return reader.read(book, None, options, Findings(is_quiet=True)).calendars == instance.calendars
     return False

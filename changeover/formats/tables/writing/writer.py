@@ -82,6 +82,13 @@ def _heading(field: str) -> str:
     return "hard deadline" if field == "deadline" else field.replace("_", " ")
 
 
+def _table(records: list[dict[str, Any]], order: Iterable[str]) -> list[_Row]:
+    """A header and a row per record, without the columns that none fills."""
+    filled = {name for record in records for name, value in record.items() if value is not None}
+    header = [name for name in order if name in filled]
+    return [[*header], *([record.get(name) for name in header] for record in records)]
+
+
 def _is_plain_item(name: str) -> bool:
     """Whether a name in a list cannot pass for an amount, an answer or a bracketed list."""
     return name[0].isalpha() and name.casefold() not in YES | NO | {"x"}
@@ -122,16 +129,19 @@ class _Tables:
             sheets["Machines"] = [["machine", "current product"]]
             sheets["Machines"] += [[name, None] for name in self._machines.values()]
         if predecessors is None:
-            sheets["Precedences"] = [["before", "after", "lag"]]
-            sheets["Precedences"] += [
-                [self._ids[arc.before], self._ids[arc.after], self._time(arc.lag)]
-                for arc in instance.precedences
-            ]
+            sheets["Precedences"] = self._precedences()
         if instance.resources:
-            sheets["Tools"] = [["resource", "capacity", "sets up"]]
-            sheets["Tools"] += [
-                [self._resources[own.id], own.capacity, self._list(own.sets_up, self._machines) or None]
-                for own in instance.resources
+            sheets["Tools"] = self._tools()
+        if any(own.reduced for own in instance.resources):
+            sheets["Reductions"] = self._reductions()
+        if instance.cleanings:
+            sheets["Cleanings"] = [["for", "clean every", "cleaning time", "since cleaning"]]
+            sheets["Cleanings"] += [
+                [
+                    self._list(own.of, self._machines) if own.of else "all",
+                    *map(self._time, (own.every, own.length, own.since)),
+                ]
+                for own in instance.cleanings
             ]
         sheets |= calendar_sheets(
             instance, lambda names: self._list(names, self._machines | self._resources), self._moment
@@ -139,13 +149,54 @@ class _Tables:
         sheets["Settings"] = [["setting", "value"], *self._settings()]
         return sheets
 
+    def _precedences(self) -> list[_Row]:
+        records = [
+            {
+                "before": self._ids[arc.before],
+                "after": self._ids[arc.after],
+                "lag": self._time(arc.lag),
+                "max lag": None if arc.max_lag is None else self._time(arc.max_lag),
+                "kind": None if arc.kind == "end_start" else arc.kind,
+                "blocks": arc.blocks,
+            }
+            for arc in self._instance.precedences
+        ]
+        return _table(records, records[0])
+
+    def _tools(self) -> list[_Row]:
+        records = [
+            {
+                "resource": self._resources[own.id],
+                "capacity": own.capacity,
+                "sets up": self._list(own.sets_up, self._machines),
+                "sets up above": self._time(own.sets_up_above) if own.sets_up_above else None,
+                "mounted": "yes" if own.mounted else None,
+                "mounted on": self._list(own.mounted_on, self._machines) or None,
+                "any of": own.any_of and self._list(own.any_of, self._resources),
+            }
+            for own in self._instance.resources
+        ]
+        return [[value if value != "" else None for value in row] for row in _table(records, records[0])]
+
+    def _reductions(self) -> list[_Row]:
+        rows: list[_Row] = [["reduction", "resource", "capacity", "period", "from", "to"]]
+        cuts = ((own.id, cut) for own in self._instance.resources for cut in own.reduced)
+        for number, (name, cut) in enumerate(cuts, 1):
+            shown, first = (
+                self._time if cut.period else self._moment,
+                [number, self._resources[name], cut.capacity],
+            )
+            spans: list[_Row] = [[shown(begin), shown(end)] for begin, end in cut.during] or [[]]
+            rows += [[*first, cut.period and self._time(cut.period), *span] for span in spans]
+        return rows
+
     def _settings(self) -> Iterator[_Row]:
         instance, scale = self._instance, self._scale
         yield ["format version", instance.format_version]
         yield ["name", None if instance.name is None else written(instance.name)]
         yield ["objective", text_of(instance.objective)]
         yield ["unit", scale.unit]
-        yield ["start", scale.start and scale.start.isoformat(" ")]
+        yield ["start", scale.start_text and scale.start_text.replace("T", " ", 1)]
         if scale.ticks != 1:
             yield ["ticks", scale.ticks]
         if isinstance(instance.machines, int):
@@ -189,9 +240,7 @@ class _Tables:
         order = ["job", "family", "duration", *map(self._duration_heading, self._machines), "machines"]
         order += ["release", "due", "hard deadline", "fixed start", "weight", "tail", "needs", "pausable"]
         order += ["predecessors", "start order", "actual start", "actual end", "actual machine"]
-        filled = {name for record in records for name, value in record.items() if value is not None}
-        header = [name for name in order if name in filled]
-        return [[*header], *([record.get(name) for name in header] for record in records)]
+        return _table(records, order)
 
     def _needs(self, job: Job) -> str | None:
         names = (
@@ -213,9 +262,12 @@ class _Tables:
         return f"duration {machine if is_plain else quoted(machine)}"
 
     def _predecessors(self) -> dict[str, str] | None:
-        """Each job's list, or None where that would lose a lag or the order of the precedences."""
+        """Each job's list, or None where that would lose a rule or the order of the precedences."""
         arcs, position = self._instance.precedences, {job: at for at, job in enumerate(self._ids)}
-        if any(arc.lag for arc in arcs) or arcs != sorted(arcs, key=lambda arc: position[arc.after]):
+        is_plain = not any(
+            arc.lag or arc.blocks or arc.max_lag is not None or arc.kind != "end_start" for arc in arcs
+        )
+        if not is_plain or arcs != sorted(arcs, key=lambda arc: position[arc.after]):
             return None
         lists: dict[str, list[str]] = {}
         for arc in arcs:

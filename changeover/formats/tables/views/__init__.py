@@ -1,0 +1,1 @@
+"""Views: SQL in a mapping that reshapes an export before it is read."""
