@@ -145,8 +145,10 @@ def _retimed(
     if not verdict or compact:
         schedule, past = _timed(instance, rows, past, compact)
         verdict = checker.check(instance, schedule, replanning=past)
-    if faults := [str(fault) for fault in verdict.violations if fault.rule not in _LIMITS]:
-        raise RuntimeError(f"a fault in retime, not in the input: {listing(faults)}")
+    if faults := [fault for fault in verdict.violations if fault.rule not in _LIMITS]:
+        if _begun(instance, rows, past).intersection(faults[0].jobs[-1:]):
+            raise InputError(f"{faults[0].message}; that work has begun, so use `replan`")
+        raise RuntimeError(f"a fault in retime, not in the input: {listing(list(map(str, faults)))}")
     tails = {job.id: job.tail for job in instance.jobs}
     strangers = [row.job for row in before if row.job not in known]
     return Result(
@@ -199,24 +201,18 @@ def _timed(
 
 
 def _begun(instance: Instance, rows: list[Draft], past: Replanning | None) -> set[str]:
-    if past is None:
-        return set()
-    frozen = set(past.frozen)
-    return {row.job for row in rows if row.job in frozen and row.start is not None and row.start < past.now}
+    return checker.begun(instance, {row.job: row.start for row in rows if row.start is not None}, past)
 
 
 def _remainder(instance: Instance, rows: list[Draft], past: Replanning) -> Remainder:
     """A job that was put before now has not begun for that."""
     begun, earlier = _begun(instance, rows, past), []
+    at_now = dict.fromkeys(("start", "end", "setup_start", "setup_end"), past.now)
     for row, draft in zip(to_schedule(rows, instance), rows, strict=True):
-        if row.job not in begun and (draft.start is None or row.start < past.now):
-            times = dict.fromkeys(("start", "end", "setup_start", "setup_end"), past.now)
-            row = row.model_copy(update=times)
-        earlier.append(row)
-    history = History(instance, Earlier(Schedule(earlier), None, past), past.now)
-    if conflict := history.conflict():
-        raise InputError(conflict[0].message)
-    return Remainder(history, until=past.frozen_until)
+        is_stale = draft.start is None or (row.job not in begun and row.start < past.now)
+        earlier.append(row.model_copy(update=at_now) if is_stale else row)
+    history = History(instance, Earlier(Schedule(earlier), None, past), past.now, begun)
+    return Remainder(history, until=past.frozen_until, state=past.state)
 
 
 def _require_each_once(instance: Instance, rows: list[Draft]) -> None:

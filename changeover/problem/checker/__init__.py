@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from changeover.problem.checker import floor_rules, history, plant_rules, rules, values
-from changeover.problem.checker.audit import Audit, Blocking, Hold, Violation
+from changeover.problem.checker.audit import Audit, Blocking, Hold, Violation, begun
 from changeover.problem.conversion import aligned
 from changeover.problem.errors import InputError, listing
 from changeover.problem.instance import Instance
@@ -18,7 +18,7 @@ from changeover.problem.result import Result
 from changeover.problem.rules import ACTUALS, FLOOR_RULES, rules_of
 from changeover.problem.schedule import Schedule
 
-__all__ = ["Hold", "Verdict", "Violation", "check", "footprint", "occupation"]
+__all__ = ["Hold", "Verdict", "Violation", "begun", "check", "footprint", "occupation"]
 
 _RULES = (
     plant_rules.processing,

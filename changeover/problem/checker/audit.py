@@ -1,6 +1,6 @@
 """One schedule laid out beside its instance, for the checker's rules to read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -54,7 +54,7 @@ class Audit:
             if entry.job in self.jobs and entry.machine in self.lanes and entry.job not in self.placed:
                 self.placed[entry.job] = entry
                 self.lanes[entry.machine].append(entry)
-        self.history = self._history()
+        self.history = begun(instance, {job: entry.start for job, entry in self.placed.items()}, replanning)
         self.state = (replanning and replanning.state) or FloorState()
         # In a replan, each machine's first job that has not begun. It meets the state that history has left.
         firsts = (next((e for e in lane if e.job not in self.history), None) for lane in self.lanes.values())
@@ -136,27 +136,6 @@ class Audit:
                 found += [name] * (first is None or first.start < done.end)
         return max(((name, self.blocked[name]) for name in found), key=itemgetter(1), default=None)
 
-    def _history(self) -> set[str]:
-        timed = {
-            name for name, job in self.jobs.items() if (job.actual_start, job.actual_end) != (None, None)
-        }
-        if self.replanning is None:
-            return timed
-        reported, history = self.instance.origin.reported, set()
-        frozen = self.placed.keys() & self.replanning.frozen
-        for name in timed | frozen:
-            report = reported.get(name, Reported())
-            if name in timed:
-                # What is left of an interrupted job is planned like any other.
-                has_begun = name in frozen and self.placed[name].start <= self.now
-                has_begun |= not report.is_rest or self.jobs[name].actual_end is not None
-            elif report.begun is None:
-                has_begun = self.placed[name].start < self.now
-            else:
-                has_begun = report.begun and self.placed[name].start <= self.now
-            history.update([name] * has_begun)
-        return history
-
     def _blocked(self) -> dict[str, Blocking]:
         blocked: dict[str, Blocking] = {}
         for arc in (*self.instance.precedences, *self.instance.origin.links):
@@ -195,6 +174,24 @@ class Audit:
                     setup = max(setup, cleaning.length)
                 transitions.append(Transition(first, second, setup, _entry(costs, row, column) or 0))
         return transitions
+
+
+def begun(instance: Instance, starts: Mapping[str, int], replanning: Replanning | None) -> set[str]:
+    """The jobs that are history: those with actual times, and the frozen ones that start before now."""
+    frozen, history = set(() if replanning is None else replanning.frozen), set()
+    for job in instance.jobs:
+        has_times = job.actual_start is not None or job.actual_end is not None
+        if replanning is None or (start := starts.get(job.id)) is None or not (has_times or job.id in frozen):
+            history.update([job.id] * has_times)
+            continue
+        report = instance.origin.reported.get(job.id, Reported())
+        is_past = job.id in frozen and (start < replanning.now or start == job.actual_start)
+        if has_times:
+            # What is left of an interrupted job is planned like any other.
+            history.update([job.id] * (is_past or not report.is_rest or job.actual_end is not None))
+        elif is_past and report.begun is not False:
+            history.add(job.id)
+    return history
 
 
 def _on(machine: str, tables: Any) -> Any:

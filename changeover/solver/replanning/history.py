@@ -1,5 +1,6 @@
 """The work that has begun. What the floor reports counts first, and the earlier plan fills the gaps."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any
@@ -37,9 +38,14 @@ class Work:
 
 
 class History:
-    """`works` is in the order of time, and `lanes` has those of them that set a machine up for something."""
+    """`works` is in the order of time, and `lanes` has those of them that set a machine up for something.
 
-    def __init__(self, instance: Instance, earlier: Earlier, now: int) -> None:
+    With `settled`, just those jobs have begun, exactly as the earlier plan has them.
+    """
+
+    def __init__(
+        self, instance: Instance, earlier: Earlier, now: int, settled: Collection[str] | None = None
+    ) -> None:
         self.instance, self.earlier, self.now = instance, earlier, now
         self.rows, self.calendars = earlier.rows(instance), Calendars(instance)
         self.works: list[Work] = []
@@ -69,8 +75,10 @@ class History:
         )
         self._families = {name: position for position, name in enumerate(instance.families or [])}
         self._index = {job.id: position for position, job in enumerate(instance.jobs)}
-        begun = [work for job in instance.jobs if (work := self._begun(job)) is not None]
-        works = self._one_at_a_time([*begun, *self._done()])
+        if settled is None:
+            works = self._one_at_a_time([*filter(None, map(self._begun, instance.jobs)), *self._done()])
+        else:
+            works = [self._as_planned(job) for job in instance.jobs if job.id in settled]
         self._settle(sorted([*works, *self._remembered(works)], key=attrgetter("start", "position")))
 
     def report_on(self, name: str) -> Reported:
@@ -129,9 +137,13 @@ class History:
             if work.end >= NEVER
         ]
 
+    def _as_planned(self, job: Job) -> Work:
+        row, position = self.rows[job.id], self._positions[job.id]
+        return Work(job.id, job, job.family, row.machine, row.start, row.end, position, True, uses=row.uses)
+
     def _begun(self, job: Job) -> Work | None:
         row, has_begun = self.rows.get(job.id), self.report_on(job.id).begun
-        is_fact = _has_times(job) or has_begun is True
+        is_fact = _has_times(job) or (has_begun is True and self.now > 0)
         if job.actual_machine is not None and not is_fact and job.duration_on(job.actual_machine) is None:
             raise InputError(
                 f"job '{job.id}' has the actual_machine {job.actual_machine}, and may not run there"
@@ -228,11 +240,13 @@ class History:
             if (row := self.rows.get(job)) and row.machine in self.lanes:
                 time = min(before.now, row.setup_start or 0, row.start)
                 done.append(Work("", None, family, row.machine, time, time, self._positions[job] - 0.5))
-        done += [
-            Work("", None, family, machine, before.now, before.now, -2)
-            for machine, family in before.set_up_for.items()
-            if machine in self.lanes
-        ]
+        coming = dict.fromkeys(self.lanes, before.now)
+        for row in self.rows.values():
+            if row.start >= before.now and row.machine in coming and row.setup_start is not None:
+                coming[row.machine] = min(coming[row.machine], row.setup_start)
+        for machine, family in before.set_up_for.items():
+            if machine in coming:
+                done.append(Work("", None, family, machine, coming[machine], coming[machine], -2))
         # A report may come late, and put new work before the earlier plan's now.
         news = [work for work in works if work.start < before.now and not self.was_known(work)]
         for own in done:
@@ -255,6 +269,7 @@ class History:
                 if not _has_times(running.job):
                     running.start = min(self.now, max([running.start, *(work.end for work in timed)]))
                     running.end = self._end(running, running.job)
+                    running.start = min(running.start, self.now - 1)
                 report = self.report_on(running.name)
                 if self._tracks_ends or report.begun or report.expected_end is not None:
                     running.end = max(running.end, self.now)

@@ -25,7 +25,7 @@ _MOST_FAMILIES = 40
 class Remainder:
     """`rows` is the fixed part of the new schedule: the history, and behind it the `frozen` rows.
 
-    With `only`, just those of the other jobs are planned.
+    With `only`, just those of the other jobs are planned. With `state`, that is what the history has left.
     """
 
     def __init__(
@@ -36,10 +36,11 @@ class Remainder:
         until: int = 0,
         stability: int = 0,
         only: Collection[str] | None = None,
+        state: FloorState | None = None,
     ) -> None:
         self.history, self.whole, self.now = history, history.instance, history.now
         self.frozen, self.until, self.stability = frozen, max(until, history.now), stability
-        self.state, rows = state_after(history), [*history.to_rows(), *frozen]
+        self.state, rows = state or state_after(history), [*history.to_rows(), *frozen]
         self.fixed = {row.job: row for row in rows}
         self.jobs = [
             job for job in self.whole.jobs if job.id not in self.fixed and (only is None or job.id in only)
