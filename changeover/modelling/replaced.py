@@ -40,7 +40,7 @@ class ReplacedResult(Result):
         """From the result for the instance, and the solver's value and bound."""
         is_proved, stated = bound >= value, objective.as_stated(value)
         limit = objective.as_stated(min(bound, value)) if math.isfinite(bound) else None
-        theirs = {
+        theirs: dict[str, Any] = {
             "status": "optimal" if is_proved else "feasible",
             "objective": stated,
             # Under a maximum the solver's bound is an upper one.
@@ -60,7 +60,7 @@ class ReplacedResult(Result):
 
     def for_instance(self) -> Result:
         assert self.levels is not None and self.lower_bounds is not None
-        own = {
+        own: dict[str, Any] = {
             "status": self._instance_status,
             "objective": self.levels[0],
             "lower_bound": self.lower_bounds[0],

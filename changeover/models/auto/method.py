@@ -10,10 +10,11 @@ from functools import partial
 
 from changeover.bounds import assignment, lagrangian
 from changeover.bounds.destructive import prover as destructive
-from changeover.models import cpsat, search
+from changeover.models import cpsat
 from changeover.models.auto import provers
 from changeover.models.precedence_tree import method as precedence_tree
 from changeover.models.search import engines
+from changeover.runtime.driver import Driver
 from changeover.runtime.run import Run
 from changeover.runtime.side_compile import compiling_beside
 
@@ -31,8 +32,6 @@ Work = Callable[[float, int], None]
 
 
 def prepare(run: Run | None = None) -> None:
-    if run is not None and search.METHOD.refusal(run.instance, run.rules):
-        return
     exact = [destructive] * (run is None or provers.suits_destructive_bound(run))
     exact += [precedence_tree] * (run is None or provers.suits_tree(run))
     with compiling_beside(exact[0].__name__) if exact else nullcontext():
@@ -43,9 +42,6 @@ def prepare(run: Run | None = None) -> None:
 
 
 def improve(run: Run) -> None:
-    if search.METHOD.refusal(run.instance, run.rules):
-        cpsat.improve(run)
-        return
     count, local = len(run.instance.jobs), engines.new_search(run)
 
     def attack(seconds: float, workers: int) -> None:
@@ -93,7 +89,7 @@ def improve(run: Run) -> None:
 
 def _in_slices(
     run: Run,
-    local: engines.Search,
+    local: Driver,
     prover: lagrangian.LagrangianBounds | destructive.Prover,
     seconds: float,
     work: Work,
@@ -112,9 +108,7 @@ def _in_slices(
         )
 
 
-def _share(
-    run: Run, local: engines.Search, works: list[Work], seconds: float, can_spread: bool = True
-) -> None:
+def _share(run: Run, local: Driver, works: list[Work], seconds: float, can_spread: bool = True) -> None:
     """Give each work a thread, and search what is left over. With too few threads they take turns."""
     threads = run.options.threads
     if threads < 2 or not works:

@@ -13,6 +13,10 @@ _TREE_GLANCE_JOBS, TREE_JOBS = 40, 22
 _ARCS_A_SECOND, _ARCS_A_SECOND_ON_ONE_MACHINE = 350, 4000
 # Arcs between jobs in a settled order are cheap, but not free.
 _LEAST_OPEN_SHARE = 0.25
+# Longest waits and blocking leave CP-SAT far behind the search, except on this many pairs of jobs that
+# share a machine, per second of limit.
+_LINKED_PAIRS_A_SECOND = 60
+_WAITS = frozenset({"precedences.max_lag", "precedences.blocks"})
 _ARCS_AT_ONCE, _ARCS_AT_ONCE_WITHOUT_SCHEDULE = 200, 2000
 # Importing OR-Tools and building a model take most of a second.
 _LEAST_CPSAT_SECONDS = 1.0
@@ -40,8 +44,11 @@ def suits_cpsat(run: Run, seconds: float) -> bool:
     if run.best is None:
         # Search can never show that there is no schedule.
         return True
+    count, machines = run.arrays.duration.shape
+    if run.rules & _WAITS and count**2 / machines > _LINKED_PAIRS_A_SECOND * seconds:
+        return False
     rate: float = _ARCS_A_SECOND
-    if len(run.arrays.table) == 1:
+    if machines == 1 and run.plant.floor is None:
         rate = _ARCS_A_SECOND_ON_ONE_MACHINE / max(_LEAST_OPEN_SHARE, _share_of_open_pairs(run))
     return seconds >= _LEAST_CPSAT_SECONDS and cpsat.model_size(run) <= rate * seconds
 
@@ -62,6 +69,9 @@ def suits_cpsat_at_once(run: Run) -> bool:
 def lagrangian_share(run: Run) -> float:
     """The most of the run's time that the Lagrangian bounds get, on one thread."""
     count = len(run.instance.jobs)
+    if run.plant.floor is not None:
+        # These bounds ignore the floor's rules, and so seldom meet the best schedule.
+        return 0.1
     if run.plant.levels[0, MAKESPAN] or count > _MOST_JOBS_FOR_LONG_ASCENT or run.best is None:
         return 0.2
     if count <= TREE_JOBS:

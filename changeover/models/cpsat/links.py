@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def add_distances(parts: "Formulation", floor: Floor) -> None:
-    model, start, end = parts.model, parts.start, parts.end
+    model, start, end = parts.model, list[Any](parts.start), parts.end
     for link in floor.links:
         parts.variables.checkpoint()
         distance = link.distance(start, end)

@@ -69,7 +69,8 @@ def _add_setup(parts: "Formulation", job: int, ways: list[_Way], entries: list[_
             always.setdefault(resource, []).append(way.chosen)
     crews = [(r, is_paid if len(own) == len(ways) else variables.any_of(own)) for r, own in always.items()]
     further, uses = _further_crews(parts, job, ways)
-    tools, chosen_tools = (), []
+    tools: tuple[int, ...] = ()
+    chosen_tools = []
     if (floor := plant.floor) is not None:
         tools = floor.tools[job]
         chosen_tools = [pair for pair in members_of(parts.uses[job]) if pair[0] in floor.mounted]
