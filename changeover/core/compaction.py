@@ -5,9 +5,10 @@ from itertools import pairwise
 
 from changeover.core.arrays import NEVER, Arrays
 from changeover.core.floor import no_picks
-from changeover.core.placing import Placer, Wish
+from changeover.core.placing import Placer
 from changeover.core.plant import NONE, Plant
 from changeover.core.sequence_timing import Untimeable, Wishes, time_plan
+from changeover.core.slots import Wish
 from changeover.core.timing import Timing
 
 # A job that moves makes room for those before it only through shared resources, so few passes gain.

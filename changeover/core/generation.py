@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from changeover.core.arrays import Arrays, Sequences
-from changeover.core.placing import Earliest, Placer, Wish, raised
-from changeover.core.placing import Slot as Slot
+from changeover.core.placing import Placer
 from changeover.core.plant import NONE, Plant
+from changeover.core.slots import ANY_TIME, Earliest, Slot, Wish, raised
 from changeover.core.timing import Timing
 
 
@@ -77,7 +77,7 @@ class SerialGeneration:
 
     def hold_back(self, job: int, time: int, is_end: bool) -> None:
         """Let a job start, or end, no earlier than this, until `let_go`."""
-        self._held_back[job] = raised(self._held_back.get(job, Earliest(0, 0, 0)), time, is_end)
+        self._held_back[job] = raised(self._held_back.get(job, ANY_TIME), time, is_end)
 
     def let_go(self) -> None:
         self._held_back.clear()

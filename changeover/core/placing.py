@@ -3,67 +3,17 @@
 from collections import Counter
 from collections.abc import Callable, Container, Mapping, Sequence
 from itertools import pairwise
-from types import MappingProxyType
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from changeover.core.arrays import FORBIDDEN, NEVER, Arrays, Sequences, arc_lists, setup_between
 from changeover.core.floor import UNTIL_END, Floor, Link, Needs, Picks, no_picks
+from changeover.core.members import Timed, best_members
 from changeover.core.plant import NONE, Plant
 from changeover.core.profiles import Hold, Profiles
+from changeover.core.slots import ANY_TIME, NO_WISH, NOTHING, Activity, Earliest, Slot, Uses, Wish, raised
 from changeover.core.timing import Timing, measure
-
-# By choice, the member.
-Uses = Mapping[int, int]
-NOTHING: Mapping[int, int] = MappingProxyType({})
-
-
-class Activity(NamedTuple):
-    """A job or a setup in time. A setup of no length has no needs."""
-
-    start: int
-    end: int
-    needs: Needs = ()
-    uses: Uses = NOTHING
-
-
-class Slot(NamedTuple):
-    """A job on a machine, with its setup and all that they hold."""
-
-    setup_start: int  # both are its start where the setup has no length
-    setup_end: int
-    start: int
-    end: int
-    setup: int  # the working time of the setup
-    holds: tuple[Hold, ...] = ()
-    uses: Uses = NOTHING
-    setup_uses: Uses = NOTHING
-    tools: tuple[int, ...] = ()  # the mounted ones
-    cleaned: bool = False  # whether the setup was lengthened
-    worked: int = 0  # on the machine since its last cleaning, this job included
-
-    @property
-    def wish(self) -> "Wish":
-        return Wish(self.start, self.setup_start, self.uses, self.setup_uses, self.cleaned)
-
-
-class Wish(NamedTuple):
-    """Neither activity starts before its time here, and these members and this cleaning are taken."""
-
-    start: int = NONE
-    setup_start: int = NONE
-    uses: Uses = NOTHING
-    setup_uses: Uses = NOTHING
-    cleaned: bool = False
-
-
-class Earliest(NamedTuple):
-    """What a job's release and its neighbours in the precedence graph allow."""
-
-    setup_start: int
-    start: int
-    end: int
 
 
 class _Task(NamedTuple):
@@ -80,9 +30,6 @@ class _Task(NamedTuple):
     is_first: bool
     earliest: Earliest
     wish: Wish
-
-
-NO_WISH, _ANY_TIME = Wish(), Earliest(0, 0, 0)
 
 
 class Placer:
@@ -120,7 +67,9 @@ class Placer:
         for job in np.flatnonzero(plant.fixed_start != NONE).tolist():
             pin, needs = self.pins[job], plant.needs[job]
             machines = (
-                np.flatnonzero(durations[job] != FORBIDDEN) if machine_of is None else [machine_of[job]]
+                np.flatnonzero(durations[job] != FORBIDDEN).tolist()
+                if machine_of is None
+                else [machine_of[job]]
             )
             spans = {
                 self.profiles.fit(
@@ -138,7 +87,7 @@ class Placer:
         for machine, sequence in enumerate(timing.sequences):
             for previous, job in pairwise([NONE, *sequence]):
                 taken, crew = uses.get(job, NOTHING), setup_uses.get(job, NOTHING)
-                task = self._task(job, machine, previous, _ANY_TIME, NO_WISH)
+                task = self._task(job, machine, previous, ANY_TIME, NO_WISH)
                 task = task._replace(setup=timing.setup[job], cleaned=job in cleaned)
                 if self.floor is not None and task.setup >= self.floor.cleaning[machine]:
                     task = task._replace(worked=task.duration)
@@ -369,17 +318,17 @@ class Placer:
         self,
         choices: list[int],
         wished: Uses,
-        attempt: Callable[[Uses], "_Timed | None"],
+        attempt: Callable[[Uses], Timed | None],
         aim: int,
         ideal: int = 0,
-    ) -> "_Timed | None":
+    ) -> Timed | None:
         if not choices or self.floor is None:
             return attempt(NOTHING)
         members = self.floor.members
         options = [
             (own, (wished[own],) if wished.get(own) in members[own] else members[own]) for own in choices
         ]
-        return _best_members(options, attempt, aim, ideal, NOTHING, may_stray=True)
+        return best_members(options, attempt, aim, ideal, NOTHING, may_stray=True)
 
     def crew(self, machine: int, setup: int, uses: Uses) -> Needs:
         """What a setup holds. A choice without a member in `uses` is left out."""
@@ -410,15 +359,6 @@ class Placer:
         return Slot(*times, tuple(holds), work.uses, setup.uses, tools, task.cleaned, task.worked)
 
 
-def raised(earliest: Earliest, time: int, is_end: bool) -> Earliest:
-    setup_start, start, end = earliest
-    return (
-        Earliest(setup_start, start, max(end, time))
-        if is_end
-        else Earliest(setup_start, max(start, time), end)
-    )
-
-
 def _added(needs: Needs, more: list[tuple[int, int]]) -> Needs:
     together = (*needs, *more)
     if len(dict(together)) == len(together):
@@ -427,34 +367,3 @@ def _added(needs: Needs, more: list[tuple[int, int]]) -> Needs:
     for resource, amount in together:
         amounts[resource] += amount
     return tuple(amounts.items())
-
-
-_Timed = TypeVar("_Timed", Activity, Slot)
-
-
-def _best_members(
-    options: Sequence[tuple[int, Sequence[int]]],
-    attempt: Callable[[Uses], _Timed | None],
-    aim: int,
-    ideal: int,
-    taken: Uses,
-    may_stray: bool,
-) -> _Timed | None:
-    """For each choice in turn, the member that keeps the start `aim`, and of those the one that ends first.
-
-    Where that leaves a later choice without a member, one choice may take another: a limited discrepancy
-    search, whose time is polynomial in the members. No member is tried after one that ends at `ideal`.
-    """
-    (choice, members), rest, found = options[0], options[1:], []
-    for member in members:
-        if (timed := attempt(uses := {**taken, choice: member})) is not None:
-            if timed.end <= ideal and not rest:
-                return timed
-            found.append((timed.start != aim, timed.end, len(found), uses, timed))
-    found.sort()
-    if not rest:
-        return found[0][-1] if found else None
-    for rank, (*_, uses, _) in enumerate(found if may_stray else found[:1]):
-        if (timed := _best_members(rest, attempt, aim, ideal, uses, may_stray and not rank)) is not None:
-            return timed
-    return None

@@ -113,7 +113,7 @@ def measure(
                 return None
             members = uses[job].values() if job in uses else ()
             end[job] = plant.hours_of(job, machine, members).place(start[job], duration, pausable[job])[1]
-            crews, tools = [], ()
+            crews, tools = list[int](), tuple[int, ...]()
             if floor is not None:
                 if job in cleaned and setup[job] < floor.cleaning[machine] < NEVER:
                     setup[job] = floor.cleaning.item(machine)

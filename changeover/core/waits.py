@@ -7,8 +7,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from changeover.core.floor import Needs
-from changeover.core.placing import Earliest, Placer, Uses
+from changeover.core.placing import Placer
 from changeover.core.plant import NONE
+from changeover.core.slots import ANY_TIME, Uses
 from changeover.core.timing import Timing
 from changeover.problem.explanation import Cause
 from changeover.problem.hours import Hours
@@ -187,7 +188,7 @@ class Waits:
 
     def _held_back(self, job: int, machine: int) -> Gate:
         """An earlier start would make a successor wait too long."""
-        _, start, end = self.placer.within_waits(job, Earliest(0, 0, 0))
+        _, start, end = self.placer.within_waits(job, ANY_TIME)
         return max(start, self._start_to_end_at(job, machine, end)), ("max_lag", ()), job
 
     def _delays(

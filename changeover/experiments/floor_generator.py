@@ -124,7 +124,7 @@ class FloorRules:
                 arc |= {"kind": "start_start", "lag": first}
         usual = max(map(max, durations.values())) + max_setup
         for arc in some(arcs, self.waits, rng):
-            arc["max_lag"] = max(0, arc.get("lag", 0)) + int(rng.integers(usual, 3 * usual + 1))
+            arc["max_lag"] = max(0, int(arc.get("lag", 0))) + int(rng.integers(usual, 3 * usual + 1))
         for arc in some(arcs, self.blocking, rng):
             until = "start" if rng.random() < 0.5 else "end"
             if machine_of[arc["before"]] != machine_of[arc["after"]]:
@@ -143,7 +143,7 @@ def _planted(
     loads, home, position = [0] * len(names), dict[str, int](), {name: k for k, name in enumerate(names)}
     for job in order:
         given = jobs[job]["duration"]
-        durations = (
+        durations: dict[int, int] = (
             {position[k]: given[k] for k in given}
             if isinstance(given, dict)
             else dict.fromkeys(range(len(names)), given)

@@ -85,6 +85,13 @@ class Hours:
         """The first start and end of an activity; both are NEVER if it fits nowhere."""
         if self.always_open or not length:
             return earliest, earliest + length
+        shift = max(0, (earliest - self.cycle_start) // self.period) * self.period if self.period else 0
+        index = bisect_right(self.begin, earliest - shift) - 1
+        if index >= 0 and earliest + length <= self.end[index] + shift:
+            return earliest, earliest + length
+        return self._place_across(earliest, length, pausable)
+
+    def _place_across(self, earliest: int, length: int, pausable: bool) -> Span:
         if pausable:
             first = self.worked_before(earliest)
             last = self.time_of(first + length - 1)
@@ -173,7 +180,11 @@ class Interrupted(Hours):
 
     def place(self, earliest: int, length: int, pausable: bool = True) -> Span:
         span = self.regular.place(earliest, length, pausable)
-        return span if span[1] <= self._first_closed else super().place(earliest, length, pausable)
+        return (
+            span
+            if span[1] <= self._first_closed or not length
+            else self._place_across(earliest, length, pausable)
+        )
 
     def spans(self, since: int, until: int) -> Iterator[Span]:
         for window in self._windows.spans(since, until):
@@ -269,7 +280,7 @@ class Calendars:
 
 def hours_during(spans: Sequence[Span], period: int | None) -> Hours:
     """These spans as open time. With a period they repeat."""
-    return _combine([Calendar.model_construct(open=spans, period=period)])
+    return _combine([Calendar.model_construct(open=list(spans), period=period)])
 
 
 def _combine(calendars: list[Calendar], closed: Sequence[Span] = ()) -> Hours:

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from changeover.core.arrays import FORBIDDEN, NEVER, Arrays, Ints
-from changeover.core.generation import SerialGeneration, Slot
-from changeover.core.placing import Wish
+from changeover.core.generation import SerialGeneration
 from changeover.core.plant import NONE
+from changeover.core.slots import Slot, Wish
 from changeover.models.listing.chains import find_chains, place_chain
 from changeover.models.listing.own import Offer, OwnRule
 from changeover.runtime.run import Run

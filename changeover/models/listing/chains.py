@@ -8,7 +8,8 @@ import numpy as np
 
 from changeover.core.arrays import FORBIDDEN, NEVER, Arrays, arc_lists
 from changeover.core.floor import Floor, Link
-from changeover.core.generation import SerialGeneration, Slot
+from changeover.core.generation import SerialGeneration
+from changeover.core.slots import Slot
 
 # From a job and a time before which it may not start, its machine and its slot.
 Choose = Callable[[int, int], tuple[int, Slot] | None]
