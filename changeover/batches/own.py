@@ -9,6 +9,7 @@ from types import CodeType
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
 from changeover.batches.task import content_hash
 from changeover.models.listing import RULES
@@ -51,8 +52,8 @@ class OwnCode:
             self._digests += _source_hash(split_variant(given)[0].rpartition(":")[0])
             if name in (None, given):
                 return given
-        elif isinstance(given, int | float):
-            return given
+        elif isinstance(given, int | float | np.number):
+            return given.item() if isinstance(given, np.number) else given
         name = name or unused_name(name_of(given), [*self.copies, *_TAKEN])
         try:
             self.copies[name] = cloudpickle.dumps(given)
