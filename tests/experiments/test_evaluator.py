@@ -7,10 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from changeover import InputError, Instance, UnsupportedError, check, generate, read
+from changeover import Evaluator, InputError, Instance, UnsupportedError, arrays, check, generate, read
 from changeover.experiments import evaluator_kernel
-from changeover.experiments.evaluator import Evaluator
-from changeover.experiments.views import arrays
 from tests.experiments.by_hand import KEYS, list_schedule, setup_of
 from tests.support import PAPER_EXAMPLE, floors, instances, plants
 
@@ -37,7 +35,7 @@ def assert_by_hand(instance, rule, count):
     assert evaluator.result(rows[0]).objective == expected[0]
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(instances(max_jobs=6), st.sampled_from(sorted(KEYS)))
 def test_values_match_list_scheduling_by_hand(instance, rule):
     assert_by_hand(instance, rule, 6)

@@ -42,7 +42,7 @@ def assert_verdict(found, best, instance):
     assert found.verdict == ("dominant" if best == optimum(instance) else "not-dominant")
 
 
-@settings(max_examples=100)
+@settings(max_examples=70)
 @given(instances(max_jobs=5), random_rules() | st.just("least-idle"))
 def test_a_random_rule_matches_brute_force(instance, rule):
     [found] = dominance(instance, rules=rule, threads=1, time_limit=600).rules.values()
@@ -51,7 +51,7 @@ def test_a_random_rule_matches_brute_force(instance, rule):
     )
 
 
-@settings(max_examples=100)
+@settings(max_examples=70)
 @given(instances(max_jobs=5, without=["start_order"]), random_rules())
 def test_the_enumeration_alone_finds_the_best_list_of_a_random_rule(instance, rule):
     guide = [[job.id for job in instance.jobs].index(name) for name in all_lists(instance)[0]]

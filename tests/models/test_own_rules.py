@@ -4,12 +4,12 @@ import sys
 import threading
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import changeover
 from changeover import InputError, Instance, UnsupportedError, solve
 from changeover.runtime import user_code
-from tests.support import PAPER_EXAMPLE, assert_claims_hold, instances, optimum
+from tests.support import PAPER_EXAMPLE, assert_claims_hold, best_levels, floors, instances, optimum
 
 EXAMPLE = changeover.read(PAPER_EXAMPLE)
 LIST = list("2134")
@@ -119,3 +119,22 @@ def test_a_function_that_hangs_is_named_and_ended(monkeypatch):
     with pytest.raises(InputError, match=r"decoder 'spin' did not return within 0.1 s on the list 2,1,3,4"):
         solve(EXAMPLE, "list", order=LIST, decoder=spin, time_limit=0)
     assert ended.wait(60)
+
+
+@settings(max_examples=25)
+@given(floors())
+def test_own_functions_make_true_claims_under_the_floors_rules(instance):
+    def fewest_jobs(at):
+        assert at.job.id not in at.remaining
+        return len(at.sequences[at.machine])
+
+    def earliest_end(job, partial):
+        return min(at.end for at in partial.placements(job))
+
+    def by_the_default_rule(instance, order):
+        schedule = solve(instance, "list", order=order).schedule
+        return schedule and schedule.sequences
+
+    best = (best_levels(instance) or [None])[0]
+    for options in ({"rule": fewest_jobs}, {"priority": earliest_end}, {"decoder": by_the_default_rule}):
+        assert_claims_hold(solve(instance, "list", **options), best)
