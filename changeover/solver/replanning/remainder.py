@@ -1,6 +1,7 @@
 """What is left to plan after the fixed work: an instance of the other jobs, and its `Past`."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -108,7 +109,7 @@ class Remainder:
                 precedences=[arc for arc in whole.precedences if arc.before in index and arc.after in index],
                 start_order=whole.start_order and [job for job in whole.start_order if job in index],
                 **tables,
-            )
+            ).with_origin(replace(whole.origin, reported={}, links=()))
         except ValidationError as error:
             raise explain(error) from None
 
