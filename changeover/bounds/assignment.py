@@ -1,8 +1,7 @@
 """The assignment relaxation: each job gets one predecessor and one successor, but cycles are allowed.
 
 It is the classic bound of the asymmetric travelling salesman problem, with a depot for each machine. The
-least total is a bound on the setups, or on the machines' loads together. For weighted sums, each job is
-assigned a rank among the ends instead.
+least total is a bound on the setups, or on the machines' loads together.
 """
 
 from collections.abc import Callable
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from changeover.bounds.declaration import ASSIGNMENT
-from changeover.bounds.simple import due_dates, earliest_starts, has_overlaps, least_spans
+from changeover.bounds.simple import has_overlaps
 from changeover.bounds.transitions import IMPOSSIBLE, Transitions, transitions
 from changeover.core.arrays import MAKESPAN, OTHER, TOTAL_SETUP, Arrays, Ints
 from changeover.runtime.jit import kernel
@@ -38,7 +37,7 @@ def report(run: Run, share: float = 1.0) -> int | None:
     if arrays.objective == OTHER or not ASSIGNMENT.applies(run, arrays.objective):
         return None
     bound = assignment_bound(arrays, lambda: run.remaining <= 0 or run.elapsed > deadline)
-    if bound is not None and bound >= IMPOSSIBLE and arrays.objective in (MAKESPAN, TOTAL_SETUP):
+    if bound is not None and bound >= IMPOSSIBLE:
         run.prove_best()
         return None
     run.raise_bound(bound or 0)
@@ -50,8 +49,6 @@ def assignment_bound(arrays: Arrays, give_up: Callable[[], bool] = lambda: False
     count, machines = arrays.duration.shape
     if count + machines > MOST_NODES:
         return None
-    if arrays.objective not in (MAKESPAN, TOTAL_SETUP):
-        return least_assignment(_lateness_by_rank(arrays), give_up)
     table = transitions(arrays)
     total = least_assignment(routing_costs(arrays, table), give_up)
     if total >= IMPOSSIBLE or arrays.objective == TOTAL_SETUP:
@@ -74,15 +71,6 @@ def routing_costs(arrays: Arrays, table: Transitions) -> Ints:
         closing = np.where(closing == IMPOSSIBLE, closing, np.maximum(closing - spare, arrays.tail))
     costs[:count, count:] = closing[:, None]
     return costs
-
-
-def _lateness_by_rank(arrays: Arrays) -> Ints:
-    """[job, rank]: the job that ends k-th does so after its own work and the k - 1 shortest others."""
-    spans, machines = least_spans(arrays), len(arrays.table)
-    ordered = np.sort(spans)
-    work = np.cumsum(ordered) + np.maximum(spans[:, None] - ordered, 0)
-    ends = np.maximum(-(-work // machines), (earliest_starts(arrays) + arrays.shortest)[:, None])
-    return (arrays.weight[:, None] * np.maximum(ends - due_dates(arrays)[:, None], 0)).clip(0, IMPOSSIBLE)
 
 
 def least_assignment(costs: Ints, give_up: Callable[[], bool]) -> int:

@@ -13,16 +13,16 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from changeover.bounds.assignment import MOST_NODES, assign, routing_costs
-from changeover.bounds.subgradient import Floats, VolumeAlgorithm
+from changeover.bounds.subgradient import DeflectedSubgradient, Floats
 from changeover.bounds.transitions import transitions
 from changeover.core.arrays import FORBIDDEN, MAKESPAN, Arrays
 
 _MOST_CELLS = 8_000_000
-_ROUNDS = 400
+_ROUNDS = 300
 # The sums are exact integers: a machine's weight is near _UNIT, and costs are cut off so that they fit.
 _UNIT, _HEAVIEST, _DEAREST = 1024, 8192, 2**36
 # Steps are in typical costs. Weights act on all jobs at once, so they move less than the u do.
-_FIRST_STEP, _WEIGHT_PACE = 0.05, 0.1
+_FIRST_STEP, _WEIGHT_PACE = 0.015, 0.1
 
 
 def bounds(arrays: Arrays, give_up: Callable[[], bool]) -> Iterator[int]:
@@ -32,7 +32,7 @@ def bounds(arrays: Arrays, give_up: Callable[[], bool]) -> Iterator[int]:
         return
     oracle = _Subproblem(arrays, give_up)
     yield from map(
-        math.ceil, VolumeAlgorithm(oracle.first_multipliers(), _FIRST_STEP).maximise(oracle, _ROUNDS)
+        math.ceil, DeflectedSubgradient(oracle.first_multipliers(), _FIRST_STEP).maximise(oracle, _ROUNDS)
     )
 
 

@@ -8,10 +8,6 @@ from changeover.core.arrays import FORBIDDEN, WEIGHTED_COMPLETION, Arrays, Ints
 _NO_WAY = np.iinfo(np.int32).max
 
 
-def simple_bounds(arrays: Arrays) -> dict[str, int]:
-    return {"load": -(-int(least_spans(arrays).sum()) // len(arrays.table))}
-
-
 def due_dates(arrays: Arrays) -> Ints:
     """Weighted completion is weighted tardiness with every job due at 0."""
     return np.zeros_like(arrays.due) if arrays.objective == WEIGHTED_COMPLETION else arrays.due

@@ -69,7 +69,7 @@ def test_the_multipliers_know_that_a_slow_machine_does_less():
 def test_the_time_indexed_bound_closes_most_of_a_weighted_gap():
     instance = generate(12, 1, precedences=0, objective="weighted_tardiness")
     best, bounds = solve(instance, "precedence-tree").objective, describe(instance).bounds
-    assert best - bounds["time-indexed"] < (best - bounds["assignment"]) / 2
+    assert best - bounds["time-indexed"] < (best - bounds["load"]) / 2
 
 
 def test_work_that_cannot_be_done_in_time_is_late_even_if_other_jobs_are_early():

@@ -199,16 +199,3 @@ def test_a_job_on_a_short_cut_pays_its_least_setup_once():
     run = Run(Instance(machines=1, jobs=jobs, objective="total_setup", **tables), Options())
     changeovers = Changeovers(run, run.plant.levels[0].tolist())
     assert 6 < max(set_covering.bounds(run, changeovers, just_above(7), to_the_end=True)) <= 7
-
-
-def test_an_approximate_grid_hands_back_rows_for_the_same_precedences():
-    instance = Instance(
-        machines=2,
-        jobs=[{"id": name, "duration": length} for name, length in zip("abcd", (1, 9, 9, 9), strict=True)],
-        precedences=[{"before": "a", "after": "b"}, {"before": "c", "after": "d"}],
-        objective="weighted_completion",
-    )
-    run = Run(instance, Options())
-    weights = run.plant.levels[0].tolist()
-    grid = Grid(CombinatorialBounds(run), weights, Changeovers(run, weights), horizon=40, tick=2)
-    assert grid.approximated(6).arcs.tolist() == grid.arcs.tolist() == [[2, 3, 0]]

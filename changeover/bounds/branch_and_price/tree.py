@@ -16,7 +16,7 @@ from changeover.core.arrays import Sequences
 
 # For each effort, a node is solved once its bound can gain only this share of its gap, and the
 # master's box holds back no more than so much of the rows.
-ROUGHLY, WELL, EXACTLY = (0.1, 1.0), (0.03, 0.1), (0.0, 1e-3)
+WELL, EXACTLY = (0.03, 0.1), (0.0, 1e-3)
 _PRECISION = 1e-7
 _CHILD_SPREAD, _WIDE_GAP = 0.02, 0.03
 _STEPS_A_ROW, _STEPS_BETWEEN_CUTS, _CUT_ROUNDS = 30, 25, 5
@@ -63,8 +63,6 @@ class Tree:
             size = 1 + abs(master.bound)
             tolerance = max(_PRECISION * size, share * min(self._room(node.bound), size))
             has_converged = master.has_converged(tolerance, strain)
-            if has_converged and effort == ROUGHLY:
-                break
             may_cut = cut_rounds and (has_converged or not step % _STEPS_BETWEEN_CUTS)
             if may_cut and (tighter := master.relaxation.with_cuts(master.solution())) is not None:
                 master.tighten(tighter)

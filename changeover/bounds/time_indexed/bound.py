@@ -1,4 +1,4 @@
-"""The course of the time-indexed bound: an approximate grid, the finest that fits, and then branching."""
+"""The course of the time-indexed bound: first multipliers, the finest grid that fits, and then branching."""
 
 import math
 from collections.abc import Generator, Iterator
@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from changeover.bounds.branch_and_price.tree import ROUGHLY, WELL, Node, Tree
+from changeover.bounds.branch_and_price.tree import Node, Tree
 from changeover.bounds.changeovers import Changeovers
 from changeover.bounds.combinatorial import CombinatorialBounds
 from changeover.bounds.subgradient import DeflectedSubgradient
@@ -28,9 +28,8 @@ from changeover.runtime.run import Options, Run
 
 _SPARE_TIME = 1.15
 # The arcs of all networks together.
-_APPROXIMATE_ARCS, _MOST_ARCS, _ARCS_A_MEGABYTE = 5e5, 2.2e7, 25_000
+_MOST_ARCS, _ARCS_A_MEGABYTE = 2.2e7, 25_000
 _MOST_ARCS_FOR_PAIRS = 1e6
-_APPROXIMATE_TICKS_A_JOB, _LEAST_SAVING = 8, 3
 # The master's work grows with the cube of the jobs. Beyond this, a subgradient method takes its place.
 _MOST_JOBS_FOR_MASTER, _SUBGRADIENT_ROUNDS = 200, 200
 _FEWEST_TICKS_A_JOB, _MOST_TICKS_A_JOB = 12, 1000
@@ -43,10 +42,8 @@ def prepare() -> None:
     run = Run(Instance(machines=1, jobs=[Job(id="job", duration=1)]), Options())
     weights = [1] * run.plant.levels.shape[1]
     grid = Grid(CombinatorialBounds(run), weights, Changeovers(run, weights), 1, 1)
-    machine_grid = grid.machine_grid(0)
-    PathRelaxation(grid, [network.build(machine_grid, True, machine_grid.cost < np.inf)]).reduced(
-        np.zeros(1), 0.0
-    )
+    own = grid.machine_grid(0)
+    PathRelaxation(grid, [network.build(own, True, own.cost < np.inf)]).reduced(np.zeros(1), 0.0)
 
 
 def bounds(
@@ -56,38 +53,25 @@ def bounds(
     horizon = _horizon(base, weights, schedule)
     # Without changeovers to save, circling gains a path little, and the pairs can wait until most are gone.
     in_pairs = changeovers.count > 1
-    ticks = _ticks(base, changeovers, horizon, in_pairs)
-    if not ticks:
+    if (tick := _tick(base, changeovers, horizon, in_pairs)) is None:
         return
-    grid = Grid(base, weights, changeovers, horizon, ticks[-1])
-    first = grid.approximated(ticks[0]) if len(ticks) > 1 else grid
-    multipliers, moments = (yield from first_multipliers(first, schedule)), np.zeros((0, 2), np.int64)
-    if first is not grid:
-        trial = Node(0.0, (yield from build_relaxation(first, in_pairs)), multipliers)
-        yield from (0.0 for _ in _tune(trial, tree, in_pairs, ROUGHLY))
-        if not trial.columns and trial.bound <= base.total(weights):
-            # Many jobs, and nothing to gain: the search has better use for the time.
-            return
-        multipliers, moments = trial.multipliers, cast(PathRelaxation, trial.relaxation).moments
-    root = Node(0.0, (yield from build_relaxation(grid, in_pairs)).with_moments(moments), multipliers)
-    yield from _tune(root, tree, in_pairs, WELL)
+    grid = Grid(base, weights, changeovers, horizon, tick)
+    multipliers = yield from first_multipliers(grid, schedule)
+    root = Node(0.0, (yield from build_relaxation(grid, in_pairs)), multipliers)
+    if len(multipliers) <= _MOST_JOBS_FOR_MASTER:
+        yield from tree.solve(root, _BOX[in_pairs])
+    else:
+        usual = (np.abs(multipliers).sum() + tree.cutoff()) / len(multipliers)
+        method = DeflectedSubgradient(multipliers, _STEP[in_pairs] * usual)
+        for bound in method.maximise(root.relaxation.oracle, _SUBGRADIENT_ROUNDS):
+            root.bound = bound
+            yield bound
+        root.multipliers = method.multipliers
     for width in beam.widths(len(multipliers)) if beam.suits(grid) else ():
         if not tree.is_closed(root):
             tree.offer((yield from beam.search(grid, root.multipliers, width)))
     if root.solution and not tree.is_closed(root):
         yield from _finish(root, tree, in_pairs)
-
-
-def _tune(node: Node, tree: Tree, has_setups: bool, effort: tuple[float, float]) -> Iterator[float]:
-    if cast(PathRelaxation, node.relaxation).count <= _MOST_JOBS_FOR_MASTER:
-        yield from tree.solve(node, _BOX[has_setups], effort)
-        return
-    usual = (np.abs(node.multipliers).sum() + tree.cutoff()) / len(node.multipliers)
-    method = DeflectedSubgradient(node.multipliers, _STEP[has_setups] * usual)
-    for bound in method.maximise(node.relaxation.oracle, _SUBGRADIENT_ROUNDS):
-        node.bound = bound
-        yield bound
-    node.multipliers = method.multipliers
 
 
 def _finish(root: Node, tree: Tree, in_pairs: bool) -> Iterator[float]:
@@ -108,14 +92,10 @@ def build_relaxation(
     """Build the networks, with a pause after each."""
     networks = []
     for group in range(len(grid.machines)):
-        machine_grid = grid.machine_grid(group)
+        own = grid.machine_grid(group)
         yield 0.0
-        starts = (
-            machine_grid.cost < np.inf
-            if usable is None
-            else np.ascontiguousarray(usable[group][:, machine_grid.jobs])
-        )
-        networks.append(network.build(machine_grid, in_pairs, starts))
+        starts = own.cost < np.inf if usable is None else np.ascontiguousarray(usable[group][:, own.jobs])
+        networks.append(network.build(own, in_pairs, starts))
         yield 0.0
     return PathRelaxation(grid, networks)
 
@@ -129,8 +109,8 @@ def _horizon(base: CombinatorialBounds, weights: list[int], schedule: Timing) ->
     return horizon + 1
 
 
-def _ticks(base: CombinatorialBounds, changeovers: Changeovers, horizon: int, in_pairs: bool) -> list[int]:
-    """The ticks of an approximate grid, if one pays, and of the true one; none if that is too coarse."""
+def _tick(base: CombinatorialBounds, changeovers: Changeovers, horizon: int, in_pairs: bool) -> int | None:
+    """The finest tick at which the networks fit, unless that is too coarse to help."""
     run, arcs = base.run, 0
     for machine in np.unique(run.plant.group).tolist():
         sizes = np.bincount(changeovers.family[run.arrays.duration[:, machine] != FORBIDDEN])
@@ -141,7 +121,4 @@ def _ticks(base: CombinatorialBounds, changeovers: Changeovers, horizon: int, in
     unit = max(1, math.gcd(*(int(np.gcd.reduce(part.clip(0), axis=None)) for part in times)))
     most = min(_MOST_ARCS, _ARCS_A_MEGABYTE * run.options.memory_limit)
     fine = unit * math.ceil(max(arcs / most, usual / _MOST_TICKS_A_JOB, 1) / unit)
-    if fine > max(unit, usual / _FEWEST_TICKS_A_JOB):
-        return []
-    coarse = int(min(arcs / _APPROXIMATE_ARCS, usual / _APPROXIMATE_TICKS_A_JOB))
-    return [coarse, fine] if in_pairs and coarse >= _LEAST_SAVING * fine else [fine]
+    return fine if fine <= max(unit, usual / _FEWEST_TICKS_A_JOB) else None

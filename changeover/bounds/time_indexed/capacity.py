@@ -23,7 +23,8 @@ def first_multipliers(grid: Grid, schedule: Timing) -> Generator[float, None, Fl
     """It pauses after each round. The schedule tells how long setups take, and what a delay costs."""
     count, ends = len(grid.planned), np.array(schedule.end)
     slots = max(10, min(_MOST_SLOTS, 2 * count, _MOST_CELLS // (count * len(grid.machines))))
-    coarse = grid.approximated(grid.horizon // slots + 1)
+    tick = grid.horizon // slots + 1
+    coarse = Grid(grid.base, grid.weights, grid.changeovers, grid.horizon, tick, is_approximate=True)
     # The lengths are those of the grid that the multipliers are for: a path would exploit any difference.
     lengths = grid.lengths(grid.base.run.arrays.duration[:, grid.machines]) * grid.tick + np.mean(
         schedule.setup

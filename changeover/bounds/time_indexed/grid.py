@@ -77,12 +77,6 @@ class Grid:
         # A row (before, after, lag) for each precedence.
         self.arcs = arcs[(arrays.before.from_end == 1) & self.planned[arcs[:, :2]].all(axis=1)]
 
-    def approximated(self, tick: int) -> "Grid":
-        grid = Grid(self.base, self.weights, self.changeovers, self.horizon, tick, is_approximate=True)
-        # It plans more jobs, but its rows and their multipliers are handed back by their numbers.
-        grid.arcs = self.arcs
-        return grid
-
     def cost(self, jobs: Ints, end: Ints) -> Floats:
         arrays, (tardiness, completion, late) = self.base.run.arrays, (self.weights[t] for t in JOB_SUMS)
         delay = np.maximum(end - arrays.due[jobs], 0)
