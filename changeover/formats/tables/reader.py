@@ -190,6 +190,11 @@ class _Reader:
         if machines:
             changeovers.read(jobs, machines)
             self._calendars.read(machines, self._resources)
+            for job in jobs if (closed := self._calendars.never_open) else []:
+                if not job.keep_off(closed, machines.names.all):
+                    findings.problem(
+                        self._sheet, f"job '{job.id}' can run only on machines that are never open"
+                    )
         if machines and not (self._needs.amounts or settings.is_converted):
             self._resources.refuse_idle(bool(self._needs.lists))
         unused = self._judge_the_rest(machines)

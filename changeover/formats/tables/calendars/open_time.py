@@ -66,6 +66,8 @@ class Calendars:
         self._closed: dict[Owners, _Calendar] = {}
         self._reductions: list[_Reduction] = []
         self._crew_sizes: dict[str, int] = {}
+        # No calendar can say so, and these machines get no job instead.
+        self.never_open: set[str] = set()
 
     def mentions(self) -> list[Cell]:
         """The cells that surely name a machine."""
@@ -232,7 +234,10 @@ class Calendars:
             self._findings.warn(cell.sheet, f"no shift is given for {some(lacking)}, so they never close")
         for (each_week, on_dates, has_dates, _), members in groups.items():
             owners = None if members in ([None], list(machines)) else tuple(filter(None, members))
-            if has_dates and not each_week:
+            if not (each_week or on_dates) and owners and machines.keys() > {*owners}:
+                self.never_open.update(owners)
+                self._findings.warn(cell.sheet, f"no job goes to {some(owners)}, for lack of any open time")
+            elif has_dates and not each_week:
                 self._calendars.append(_Calendar(owners, open=self._ends(list(on_dates), cell)))
             elif each_week != ((0, WEEK),) or self.shifts.tables or "from" in self._machine_fields:
                 self._weekly(owners, list(each_week), cell).further = self._ends(list(on_dates), cell)

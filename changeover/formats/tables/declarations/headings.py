@@ -112,7 +112,8 @@ DUE = headings(
     "requested date, need date, need by date, finish by, ship by, deliver by, latest finish,"
     "liefertermin, termin, fällig, dj, due dates, deadlines, delivery dates, expected delivery date,"
     "requested delivery date, due datetime, date deadline, lieferdatum, fälligkeit, fecha de entrega,"
-    "fecha entrega, date de livraison, échéance, data di consegna, data de entrega"
+    "fecha entrega, date de livraison, échéance, data di consegna, data de entrega,"
+    "needed on, needed by, required on"
 )
 PRIORITY = headings("priority, prio, importance, penalty, tardiness weight")
 WEIGHT = ["weight", *PRIORITY, *headings("gewicht, priorität, wj, weights, priorities, prioridad, priorité")]

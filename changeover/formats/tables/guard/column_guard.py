@@ -126,7 +126,8 @@ class ColumnGuard:
         is_spurned = name in _ONLY_WITH_OTHERS and not keys_of(heading).isdisjoint(
             self._table.fields.get(name, ())
         )
-        if (likely := next((own for own in fits if own.name == name), None)) and not is_spurned:
+        is_taken = name in self._table.columns and keys_of(heading).isdisjoint(self._table.fields[name])
+        if (likely := next((own for own in fits if own.name == name), None)) and not (is_spurned or is_taken):
             meaning = likely.meaning.partition(". ")[0].rstrip(".")
             option = column_option(suspicion.field + unit * (name == suspicion.field), heading)
             return (

@@ -39,6 +39,8 @@ def fitting(kind: Kind, heading: str, cells: list[Cell], clues: Clues | None = N
             return contents.mostly(cells, contents.is_figure)
         if not column.fits(cells) or MONEY.search(heading):
             return False
+        if column.holds.startswith("a time of day"):
+            return not are_figures
         if column.holds in (TIME, MOMENT):
             return has_unit or not are_parts
         if not column.holds_names:

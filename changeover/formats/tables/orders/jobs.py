@@ -52,6 +52,12 @@ class Row:
         """Those that it is limited to."""
         return tuple(self.duration) if isinstance(self.duration, dict) else None
 
+    def keep_off(self, closed: set[str], machines: Iterable[str]) -> bool:
+        """Rule these machines out. False if no other is left."""
+        own = self.duration if isinstance(self.duration, dict) else dict.fromkeys(machines, self.duration)
+        self.duration = {name: time for name, time in own.items() if name not in closed}
+        return bool(self.duration) or not own
+
     def to_job(self) -> dict[str, Any]:
         given = self.duration
         duration = (
@@ -141,7 +147,8 @@ class JobFields:
         ):
             self._findings.note(table.sheet, "a smaller priority counts as more important")
             return True
-        if key(title).startswith("prio") and not _ONE_IS_LAST.search(title):
+        has_numbers = any(key(cell.text) not in _PRIORITIES for cell in table.values("weight"))
+        if has_numbers and key(title).startswith("prio") and not _ONE_IS_LAST.search(title):
             option = table.option("priority (1 = highest)", "weight")
             self._findings.note(
                 table.sheet, f"a larger priority counts as more important; if 1 comes first, give {option}"

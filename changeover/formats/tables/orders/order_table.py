@@ -27,15 +27,17 @@ def take_orders(book: Book, machines: Names | None, options: Options, findings: 
 
 
 def _append_further_orders(book: Book) -> None:
-    """Sheets of orders with the same headings are one list."""
-    tables = [
-        table for own in book.of(declared.JOBS) if (table := find_table(own, declared.JOBS.fields, ["job"]))
-    ]
+    """Sheets that --sheet calls orders are one list with the first, where their headings are the same."""
+    sheets = book.of(declared.JOBS)
+    named = [sheet for sheet in sheets if not sheet.choices.kind_of(sheet.name)][:1]
+    sheets = named + [sheet for sheet in sheets if sheet.choices.kind_of(sheet.name)]
+    if len(sheets) < 2:
+        return
+    tables = [table for own in sheets if (table := find_table(own, declared.JOBS.fields, ["job"]))]
     columns = [{key(top.text): top.column for top in own.sheet.filled(own.header)} for own in tables]
     alike = [
         (table, own) for table, own in zip(tables, columns, strict=True) if own.keys() == columns[0].keys()
     ]
-    alike = alike[:1] + [own for own in alike[1:] if own[0].sheet.choices.kind_of(own[0].sheet.name)]
     if len(alike) < 2:
         return
     first, names = alike[0][0].sheet, {column: name for name, column in columns[0].items()}

@@ -111,7 +111,7 @@ class Resources:
         """The resource that stands for any one of these."""
         same = (own for own, others in self._choices.items() if {*others} == {*members} and name is None)
         name = next(same, name or " or ".join(members))
-        self._choices[name] = list(dict.fromkeys(members))
+        self._choices.setdefault(name, list(dict.fromkeys(members)))
         return name
 
     def members(self, name: str) -> list[str]:

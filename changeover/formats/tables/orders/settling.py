@@ -97,11 +97,15 @@ def settle_fixed_time(table: Table, records: list[Record], findings: Findings) -
         return
     pace = measures.pace_in(table.title("cycle time"))
     times = [own for record in records if table in record.rows and (own := _both_times(table, record, pace))]
+    is_per_piece = pace is not None and pace.measure is not None
+    if is_per_piece and table.values("cycle time") and not any(own.get("quantity") for own in records):
+        heading = table.heading("cycle time")
+        advice = f"give --column 'quantity=HEADING', or {ignore_option(heading)}"
+        findings.problem(table.top("cycle time"), f"'{heading}' needs a quantity; {advice}")
     if all(abs(stated - pieces) <= max(pieces / 20, 60) and stated >= pieces / 2 for stated, pieces in times):
         return
     is_too_short = any(stated < pieces * 0.9 for stated, pieces in times)
     is_constant = len({stated for stated, _ in times}) == 1 < len({pieces for _, pieces in times})
-    is_per_piece = pace is not None and pace.measure is not None
     if is_per_piece and (is_too_short or is_constant):
         table.rename("duration", "fixed time")
     elif is_per_piece or is_too_short:

@@ -6,12 +6,14 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from changeover.formats.options import Options
 from changeover.formats.tables.account import Preview
 from changeover.formats.tables.cells.grid import Findings, Sheet, Value
+from changeover.formats.tables.choices import Choices, loosely
 from changeover.formats.tables.declarations import declared
 from changeover.formats.tables.declarations.book import is_filled, kind_of, plain_table
 from changeover.formats.tables.sources.frames import as_value
@@ -33,9 +35,15 @@ def apply(sheets: list[Sheet], options: Options, findings: Findings) -> tuple[li
     tables = _tables(named, options, findings)
     if findings.problems:
         findings.report()
+    # What leaves a sheet unread is not meant for a column that a view gives the same name.
+    choices = replace(
+        options.choices, ignore=tuple(own for own in options.ignore if loosely(own) not in named)
+    )
     views, previews, used = {}, [], set()
     for _, name, read, texts, headings, rows in _results(named, tables, options):
-        views[name] = _as_sheet(name, [headings, *([as_value(own) for own in row] for row in rows)], options)
+        views[name] = _as_sheet(
+            name, [headings, *([as_value(own) for own in row] for row in rows)], options.views_source, choices
+        )
         counts = {table_name(named[own]): tables[own][0] for own in read if own in named}
         if "cells" in read and "cells" not in named:
             mentioned = [sheet for sheet in sheets if table_name(sheet) in texts or len(sheets) == 1]
@@ -147,12 +155,12 @@ def _failure(options: Options, name: str, line: int | None, cause: str) -> Input
     return InputError(f"{place}: {cause}" + (f"\n    {lines[line - 1].strip()[:200]}" if line else ""))
 
 
-def _as_sheet(name: str, rows: list[list[Value]], options: Options) -> Sheet:
-    place = f"{options.views_source}, view '{name}'"
+def _as_sheet(name: str, rows: list[list[Value]], source: str, choices: Choices) -> Sheet:
+    place = f"{source}, view '{name}'"
 
     def locate(row: int, column: int) -> str:
         first = f" ({sheet.cell(row, 0).text[:30]})" if row > 0 and column and sheet.cell(row, 0).text else ""
         return f"{place}, row {row + 1}{first}, column '{sheet.cell(0, column).text}'"
 
-    sheet = Sheet(place, name, rows, choices=options.choices, is_file=True, locate=locate)
+    sheet = Sheet(place, name, rows, choices=choices, is_file=True, locate=locate)
     return sheet
