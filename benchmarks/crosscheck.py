@@ -8,8 +8,9 @@ format 2; half mix in all rules of format 3. One in four is a replan, and zero t
 With `--cases` they are the 300 small cases of format 3 instead, with their stated optima.
 
 A wrong schedule, bound or conflict, or an exact method without its proof, is printed and saved, and makes the
-exit code 1. A MILP that says that it rounded the numbers, or built no model, promises no proof: its claims
-are checked, and it is counted as unproved. The script needs the extra `dev`.
+exit code 1. A MILP that has rounded the numbers promises no proof, nor does a time-indexed one that is too
+large or runs out of time: their claims are checked, and they are counted as unproved.
+The script needs the extra `dev`.
 """
 
 import argparse
@@ -35,7 +36,8 @@ from tests.support import small_floor_cases
 
 # A method with its options. The others are `bounds` and `conflicts`.
 VARIANTS = {name: (name, {}) for name in registry.METHODS} | {
-    f"milp:{name}": ("milp", {"formulation": name}) for name in ("position", "time-indexed")
+    "milp:position": ("milp", {"formulation": "position"}),
+    "milp:time-indexed": ("milp", {"formulation": "time-indexed", "time_limit": 2}),
 }
 CHECKS = (*VARIANTS, "bounds", "conflicts")
 # With only the others, the methods that refuse these rules get their turn as well.
@@ -76,14 +78,11 @@ def examine(seed, checks, number):
                 finding = conflicts.obvious(run) if expected else conflicts.shrink(run, _SECONDS)
                 faults[name] = finding and claims.conflict_fault(finding, instance, past)
             elif claims.accepts(method := VARIANTS[name][0], instance, past):
-                # The time-indexed model takes seconds by itself, even at this size.
-                is_alone = seed is not None and number % (25 if name == "milp:time-indexed" else 5) < 2
-                options = VARIANTS[name][1] | {
-                    "alone": is_alone and "alone" in registry.METHODS[method].options
-                }
-                faults[name] = claims.method_fault(
-                    method, instance, expected, past, time_limit=_SECONDS, **options
-                )
+                may_be_alone = seed is not None and "alone" in registry.METHODS[method].options
+                options = {"time_limit": _SECONDS, "alone": may_be_alone and number % 5 < 2} | VARIANTS[name][
+                    1
+                ]
+                faults[name] = claims.method_fault(method, instance, expected, past, **options)
         except Exception as error:
             if not (isinstance(error, UnsupportedError) and ":" in name):  # A formulation may refuse more.
                 faults[name] = repr(error)

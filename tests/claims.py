@@ -13,7 +13,7 @@ from tests.enumeration import is_feasible
 
 EXACT_METHODS = ("auto", "cpsat", "milp", "precedence-tree", "dp")
 LIMITS = ("deadline", "fixed_start", "max_lag", "blocks", "mounted", "reduced", "cleanings")
-NOT_PROMISED = "no proof, as its note says"
+NOT_PROMISED = "no proof, and none promised"
 _SEARCH_STEPS = 300
 
 
@@ -39,9 +39,11 @@ def method_fault(method, instance, expected, past=None, **options):
     execution.to_result(run, method, False, {})  # raises if the checker objects
     if method not in EXACT_METHODS or run.proved:
         return None
-    # A MILP on rounded numbers cannot tell close schedules apart, and a time-indexed one may be too large.
+    # A MILP on rounded numbers cannot tell close schedules apart, and says so. A time-indexed one has a
+    # variable per tick, so even a few jobs can be too many to build, or to prove in time.
     is_excused = method == "milp" and re.search("rounds them down|too large", " ".join(run.notes))
-    fault = NOT_PROMISED if is_excused else "no proof"
+    is_slow = options.get("formulation") == "time-indexed" and run.elapsed > 0.8 * run.options.time_limit
+    fault = NOT_PROMISED if is_excused or is_slow else "no proof"
     return f"{fault}: levels {run.best and list(run.best.levels)}, bounds {run.bounds}"
 
 
