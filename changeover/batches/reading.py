@@ -4,6 +4,7 @@ import inspect
 import json
 import os
 import tempfile
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -77,7 +78,10 @@ def read_sent(name: str, content: bytes, options: dict[str, Any], attached: Mapp
             options[option] = _copy(Path(folder, f"changeover-{option}"), original, data)
             originals[options[option]] = original
         try:
-            instance = formats.read(path, **options)
+            with warnings.catch_warnings():
+                # Each saved run lists what was not read.
+                warnings.simplefilter("ignore", formats.UnreadWarning)
+                instance = formats.read(path, **options)
         except InputError as error:
             message = str(error)
             for copy, original in originals.items():
