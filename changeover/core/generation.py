@@ -40,8 +40,7 @@ class SerialGeneration:
 
     def _slot(self, find: Callable[..., Slot | None], job: int, machine: int, wish: Wish) -> Slot | None:
         placer, floor, previous = self.placer, self.plant.floor, self.last.item(machine)
-        awaited = (other for other, _ in placer.blockers(machine, previous) if other != job)
-        if self.waiting[job] or any(other not in self.machine_of for other in awaited):
+        if self.waiting[job] or (floor is not None and placer.awaits_unplaced(job, machine, previous)):
             return None
         slot = find(job, machine, previous, self._earliest_of(job), wish)
         if slot is None or placer.pins[job] not in (NONE, slot.start):
@@ -100,8 +99,10 @@ class SerialGeneration:
     def _update_machines(self, job: int, machine: int) -> None:
         placer, floor, sequence = self.placer, self.plant.floor, self.sequences[machine]
         self.last[machine] = sequence[-1] if sequence else NONE
-        links = () if floor is None else floor.into[job]
-        for own in {machine, *(self.machine_of[link.before] for link in links if link.blocks)}:
+        self.free[machine] = placer[sequence[-1]].end if sequence else placer.opening[machine]
+        if floor is None:
+            return
+        for own in {machine, *(self.machine_of[link.before] for link in floor.into[job] if link.blocks)}:
             last = self.last.item(own)
             done = placer.opening[own] if last == NONE else placer[last].end
-            self.free[own] = done if floor is None else max(done, placer.unblocked(NONE, own, last))
+            self.free[own] = max(done, placer.unblocked(NONE, own, last))

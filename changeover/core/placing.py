@@ -57,8 +57,10 @@ class Placer:
     def set(self, job: int, slot: Slot | None) -> None:
         """Place a job, move it, or take it out."""
         old, reserved = self.slots[job], self._reserved.get(job, ())
-        self.profiles.hold(reserved if old is None else old.holds, -1)
-        self.profiles.hold(reserved if slot is None else slot.holds)
+        if given_back := reserved if old is None else old.holds:
+            self.profiles.hold(given_back, -1)
+        if taken := reserved if slot is None else slot.holds:
+            self.profiles.hold(taken)
         self.slots[job] = slot
 
     def reserve_for_pins(self, machine_of: Sequence[int] | None = None) -> None:
@@ -151,6 +153,12 @@ class Placer:
             return self.floor.blocked[machine]
         return [(link.after, link.blocks) for link in self.floor.out_of[previous] if link.blocks]
 
+    def awaits_unplaced(self, job: int, machine: int, previous: int) -> bool:
+        """Whether it is not yet known when the machine is unblocked for this job."""
+        return any(
+            other != job and self.slots[other] is None for other, _ in self.blockers(machine, previous)
+        )
+
     def unblocked(self, job: int, machine: int, previous: int) -> int:
         """When the placed ones among the blockers let the machine begin with this job or its setup."""
         time = 0
@@ -176,12 +184,16 @@ class Placer:
         if FORBIDDEN in (task.duration, task.setup):
             return None
         reserved = self._reserved.get(job, ()) if self.slots[job] is None else ()
-        self.profiles.hold(reserved, -1)
-        if self.floor is None:
-            slot = self._with_tools(task, NOTHING, 0, lends)
-        else:
+        if reserved:
+            self.profiles.hold(reserved, -1)
+        if self.floor is not None:
             slot = self._on_floor(task, self.floor, previous, lends)
-        self.profiles.hold(reserved)
+        else:
+            setup = self._setup(task, (), 0)
+            work = setup and self._work(task, NOTHING, setup.end)
+            slot = self._slot(task, setup, work) if setup and work else None
+        if reserved:
+            self.profiles.hold(reserved)
         return slot
 
     def slot_near(self, job: int, machine: int, previous: int, earliest: Earliest, wish: Wish) -> Slot | None:
@@ -227,12 +239,15 @@ class Placer:
         # Which tool a job takes bears on its setup, so those choices are made first.
         tools = [own for own, _ in floor.choices[job] if not floor.mounted.isdisjoint(floor.members[own])]
         return self._staffed(
-            tools, task.wish.uses, lambda uses: self._with_tools(task, uses, begin, lends), self._aim(task)
+            tools,
+            task.wish.uses,
+            lambda uses: self._with_tools(task, floor, uses, begin, lends),
+            self._aim(task),
         )
 
-    def _with_tools(self, task: _Task, uses: Uses, begin: int, lends: bool) -> Slot | None:
+    def _with_tools(self, task: _Task, floor: Floor, uses: Uses, begin: int, lends: bool) -> Slot | None:
         """A tool that must be fetched is held from the setup's start, so a clash delays the setup too."""
-        tools = () if self.floor is None else self.floor.tools_of(task.job, uses.values())
+        tools = floor.tools_of(task.job, uses.values())
         fetched = tuple((tool, 1) for tool in tools if tool not in task.in_place) if tools else ()
         since = None
         while True:
@@ -351,9 +366,13 @@ class Placer:
     def _slot(self, task: _Task, setup: Activity, work: Activity) -> Slot:
         start, end = work.start, work.end
         setup_start, setup_end = (setup.start, setup.end) if task.setup else (start, start)
+        tools = () if self.floor is None else self.floor.tools_of(task.job, work.uses.values())
+        if not (work.needs or setup.needs or tools):
+            return Slot(
+                setup_start, setup_end, start, end, task.setup, cleaned=task.cleaned, worked=task.worked
+            )
         holds = [(resource, start, end, amount) for resource, amount in work.needs]
         holds += [(resource, setup_start, setup_end, amount) for resource, amount in setup.needs]
-        tools = () if self.floor is None else self.floor.tools_of(task.job, work.uses.values())
         holds += [(tool, task.in_place.get(tool, setup_start), end, 1) for tool in tools]
         times = setup_start, setup_end, start, end, task.setup
         return Slot(*times, tuple(holds), work.uses, setup.uses, tools, task.cleaned, task.worked)

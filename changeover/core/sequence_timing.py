@@ -182,9 +182,7 @@ class _Timer:
         """With `must_go` all other jobs wait too, so it goes ahead, and is pushed later if need be."""
         floor = pusher.floor
         placer, machine, previous, wish = self.placer, self.machine[job], self.previous[job], self.wishes[job]
-        if not must_go and any(
-            other != job and other not in self.rank for other, _ in placer.blockers(machine, previous)
-        ):
+        if not must_go and placer.awaits_unplaced(job, machine, previous):
             return False
         with self._without_claims(list(self.claims) if must_go else [machine]):
             slot = placer.slot_near(job, machine, previous, placer.earliest(job), wish)
@@ -231,9 +229,9 @@ class _Timer:
 
     def _wake(self, placed: int, is_tool_back: bool) -> None:
         for job in list(self.parked):
-            blockers = self.placer.blockers(self.machine[job], self.previous[job])
-            if any(other == placed for other, _ in blockers) or (
-                is_tool_back and all(other == job or other in self.rank for other, _ in blockers)
+            place = self.machine[job], self.previous[job]
+            if any(other == placed for other, _ in self.placer.blockers(*place)) or (
+                is_tool_back and not self.placer.awaits_unplaced(job, *place)
             ):
                 del self.parked[job]
                 self._enqueue(job)

@@ -143,11 +143,8 @@ def _planted(
     loads, home, position = [0] * len(names), dict[str, int](), {name: k for k, name in enumerate(names)}
     for job in order:
         given = jobs[job]["duration"]
-        durations: dict[int, int] = (
-            {position[k]: given[k] for k in given}
-            if isinstance(given, dict)
-            else dict.fromkeys(range(len(names)), given)
-        )
+        by_name: Data = given if isinstance(given, dict) else dict.fromkeys(names, given)
+        durations = {position[name]: time for name, time in by_name.items()}
         machine = min(durations, key=loads.__getitem__)
         for mould in jobs[job].get("needs", ()) if is_mounted else ():
             machine = home.setdefault(mould, machine)

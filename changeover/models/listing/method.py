@@ -22,6 +22,7 @@ _LEAST_SECONDS_TO_RESCORE = 0.25
 # this much to spare: a multiple of what it takes.
 _SECONDS_A_PAIR, _MOST_SECONDS = 4e-7, 40.0
 _MOST_BACKUPS = 20
+_USUAL_RULE = "earliest-start"
 
 
 def improve(run: Run) -> None:
@@ -33,7 +34,7 @@ def make_schedule(run: Run) -> None:
     options, watchdog = run.options, Watchdog(run.options.time_limit)
     if options.rule is not None and options.decoder is not None:
         raise InputError("give a rule or a decoder, not both: each of them makes the schedule from the list")
-    rule = own.find_rule(options.rule or "earliest-start")
+    rule = own.find_rule(options.rule or _USUAL_RULE)
     decoder = None if options.decoder is None else own.find_decoder(options.decoder)
     priority = None if options.priority is None else own.find_priority(options.priority)
     functions = [given for given in (rule, decoder, priority) if isinstance(given, UserFunction)]
@@ -102,7 +103,7 @@ def _follow_priority(builder: Builder, priority: str | UserFunction | None, watc
 
 
 def first_schedule(run: Run) -> None:
-    """Offer a list schedule or two, in time nearly linear in the input."""
+    """Offer a few list schedules, in time nearly linear in the input."""
     priorities = suited(run.plant)
     count = len(run.instance.jobs)
     is_small = count <= _MOST_JOBS_TO_RESCORE
@@ -119,6 +120,11 @@ def first_schedule(run: Run) -> None:
             _apply_priority(builder, given)
         else:
             follow_keys(builder, given)
+        builder.offer()
+    # A search may be slow to start on a plant, and must end no worse than the method `list`.
+    is_cheap = run.best is not None and 2 * count <= _MOST_JOBS_TO_RESCORE
+    if is_cheap and not run.is_classic and run.remaining > _LEAST_SECONDS_TO_RESCORE:
+        _follow_priority(builder := Builder(run, _USUAL_RULE), None, Watchdog(run.options.time_limit))
         builder.offer()
 
 
