@@ -171,7 +171,9 @@ def _in_sequence(entries: list[_Entry], purpose: Purpose, findings: Findings, sh
             by_position = purpose == "retime" and _only_positions_are_new(lane)
             lane = sorted(lane, key=lambda entry: entry.position or 0) if by_position else lane
             remark = f"on {machine}, positions and start times give different sequences"
-            findings.note(sheet, f"{remark}; the {'positions' if by_position else 'times'} count")
+            remark += f"; the {'positions' if by_position else 'times'} count"
+            has_gaps = any(row.start is None for row, _ in lane)
+            findings.note(sheet, remark + ", and a row without one follows the row above it" * has_gaps)
         rows += [row for row, _ in lane]
     return rows
 

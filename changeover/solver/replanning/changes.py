@@ -17,17 +17,20 @@ def changes(
     done: Container[str] = (),
     earlier_due: Mapping[str, int | None] | None = None,
 ) -> list[Change]:
-    """Without `earlier_due`, both plans are judged by today's due dates."""
+    """Without `earlier_due`, both plans are judged by today's due dates. With it, a new end shifts a job."""
     due, found = {job.id: job.due for job in instance.jobs}, []
     for row in sorted(schedule, key=lambda row: row.start):
         old, limit = earlier.get(row.job), due.get(row.job)
         old_limit = limit if earlier_due is None else earlier_due.get(row.job)
         is_late = limit is not None and row.end > limit
         was_late = old_limit is not None and old is not None and (old.end or 0) > old_limit
+        is_shifted = old is not None and (
+            old.start not in (None, row.start) or (earlier_due is not None and old.end != row.end)
+        )
         kinds = {
             "added": old is None,
             "moved": old is not None and old.machine != row.machine,
-            "shifted": old is not None and old.machine == row.machine and old.start not in (None, row.start),
+            "shifted": old is not None and old.machine == row.machine and is_shifted,
             "late": old is not None and old.end is not None and is_late and not was_late,
             "on_time": was_late and not is_late,
         }

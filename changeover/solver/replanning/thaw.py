@@ -40,6 +40,12 @@ class Thaw:
         for plan in self.plans:
             repair(run, plan, keep_starts=True)
             repair(run, plan)
+        old = remainder.history.rows
+        if self.plans and remainder.stability and (new := [j.id for j in remainder.jobs if j.id not in old]):
+            # With the new jobs last, nothing else need move.
+            last = max(row.start for row in old.values())
+            rows = (ScheduledJob(job=job, machine="any", start=last, end=last) for job in new)
+            repair(run, Schedule([*old.values(), *rows]), keep_starts=True)
         return run
 
     def loosen(self, whole: Remainder) -> tuple[Remainder, Run | None]:
