@@ -167,3 +167,10 @@ def test_a_list_plans_a_floor_with_every_rule_and_repair_keeps_the_plan(seed):
     )
     result, run = solve(instance, "list"), Run(instance, Options())
     assert repair(run, result.schedule, keep_starts=True) and run.best.objective <= result.objective
+
+
+def test_a_tool_may_come_back_after_more_ticks_than_a_setup_table_holds():
+    jobs = [{"id": name, "duration": 2**33, "needs": {"die": 1}} for name in "ab"]
+    instance = Instance(machines=2, jobs=jobs, resources=[{"id": "die", "mounted": True}])
+    first_schedule(run := Run(instance, Options()))
+    assert run.best.makespan == 2**34

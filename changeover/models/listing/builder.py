@@ -58,7 +58,7 @@ class Builder:
         """The setups that jobs would have as the machines' next."""
         arrays, last = self.arrays, self.generation.last[machines]
         following = arrays.setup[arrays.table[machines], arrays.family[last], arrays.family[jobs]]
-        return np.where(last == NONE, arrays.initial[machines, jobs], following)
+        return np.where(last == NONE, arrays.initial[machines, jobs], following).astype(np.int64)
 
     def offers(self, job: int, floor: int = 0) -> list[tuple[Offer, Slot]]:
         """Every way to append a job, for a user's function to rank."""
