@@ -1,4 +1,5 @@
 import logging
+import os
 
 import pytest
 
@@ -21,10 +22,12 @@ def test_passes_over_what_is_plainly_no_instance(tmp_path, caplog):
     (tmp_path / "plot.png").write_bytes(b"\x89PNG\r\n\x1a\n\0\0\0")
     (tmp_path / "cut.json").write_text('{"machines": 2, "jobs": [')
     (tmp_path / "jobs.csv").write_text("job,duration\nx,3\n")
-    (tmp_path / "gone.json").symlink_to("nowhere")
+    links = ["gone.json"] if os.name == "posix" else []
+    for link in links:
+        (tmp_path / link).symlink_to("nowhere")
     (tmp_path / "known.csv").write_text("file,value\nlost.json,3\n")
     names = [name for name, _ in entries(scan(tmp_path, tmp_path / "out", {}))]
-    assert names == ["a.json", "cut.json", "gone.json", "jobs.csv", "sub/b.json"]
+    assert names == ["a.json", "cut.json", *links, "jobs.csv", "sub/b.json"]
     assert "no instances: README.md, plot.png" in caplog.text
     assert "--table-folders: jobs.csv" in caplog.text
     assert "not found: lost.json" in caplog.text

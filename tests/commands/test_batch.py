@@ -1,6 +1,7 @@
 """`batch`, `study`, and `dominance` over a folder."""
 
 import json
+import os
 import shutil
 import signal
 
@@ -28,7 +29,8 @@ def command(line):
 
 
 def test_batch_reports_errors_and_conflicts_everywhere(tmp_path):
-    make_folder(tmp_path / "in", ["=<b>"])
+    name = "=&amp" if os.name == "nt" else "=<b>"  # Windows allows no angle brackets.
+    make_folder(tmp_path / "in", [name])
     (tmp_path / "in" / "known.csv").write_text("file,value,optimal\npaper.json,99,yes\n")
     ended = command("batch in -o out --method list --seeds 2")
     page, rows = (tmp_path / "out" / "report.html").read_text(), read_rows(tmp_path / "out" / "results.csv")
@@ -37,7 +39,7 @@ def test_batch_reports_errors_and_conflicts_everywhere(tmp_path):
         assert "cut.json (list; 2 runs): line 1" in text
         assert "paper.json (list; seed 1): below stated optimum" in text
     assert [(row["instance"], row["flag"]) for row in rows[::2]] == [
-        ("'=<b>.json", ""),
+        (f"'{name}.json", ""),
         ("cut.json", ""),
         ("paper.json", "below stated optimum"),
     ]
