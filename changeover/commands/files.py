@@ -1,6 +1,7 @@
 """`convert`, `info` and `schema`."""
 
 import json
+import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -34,7 +35,12 @@ def convert(
 
         milp.build(source.read()).write(output)
     else:
-        formats.write(source.read(), output)
+        formats.write(instance := source.read(), output)
+        if any(own.begun is not None or own.expected_end for own in instance.origin.reported.values()):
+            logging.getLogger("changeover").warning(
+                "%s does not say which orders are running or when they will end; replan from the export",
+                output,
+            )
 
 
 @reads_instance

@@ -147,7 +147,9 @@ class _Reader:
         findings, listed = self._findings, self._listed
         orders = self._orders = Orders(table, self._options, findings)
         products = ProductSheets(self._book, orders, hint, findings)
-        stations = listed and Names("machine", [*listed.names.all, *listed.centres], listed.names.aliases)
+        stations = (
+            Names("machine", [*listed.names.all, *listed.centres], listed.names.aliases) if listed else None
+        )
         if steps := route_table(orders, stations):
             orders.add_routings(steps)
         products.settle_operations()
@@ -251,7 +253,7 @@ class _Reader:
             jobs[record] = Row(record.id, durations.of(record, part), lots=count)
         for record, job in jobs.items():
             job_fields.fill(job, record)
-            if needs := self._needs.of(record, machines and machines.names):
+            if needs := self._needs.of(record, machines.names if machines else None):
                 job.fields["needs"] = needs
         job_fields.weigh(list(jobs.values()), records)
         for chain in self._orders.chains() if self._orders.has_steps else []:

@@ -108,12 +108,13 @@ class Calendars:
                 if end.ticks < begin.ticks:
                     self._findings.problem(end.cells[0], "it ends before it begins")
             closed = [(a, b) for a, b in _ticks(own.closed) if a < b or own.is_exact]
-            period, spans = own.period and own.period.ticks, None if own.open is None else _ticks(own.open)
+            period = own.period.ticks if own.period else None
+            spans: list[Any] | None = None if own.open is None else _ticks(own.open)
             if own.further and period and spans:
-                period, spans = (
-                    None,
-                    weeks.merged([*_written_out(spans, period, scale, latest, work), *_ticks(own.further)]),
+                spans = weeks.merged(
+                    [*_written_out(spans, period, scale, latest, work), *_ticks(own.further)]
                 )
+                period = None
             if closed or spans is not None or own.is_exact:
                 calendars.append({"of": own.of, "period": period, "open": spans, "closed": closed})
         return calendars
@@ -251,7 +252,7 @@ class Calendars:
         for name, shifts in self.shifts.headcounts.items():
             if name in self._machines.names.all or all(count < 0 for _, count in shifts):
                 continue
-            most = name in listed and self._findings.attempt(listed[name].cell, amount_in)
+            most = self._findings.attempt(listed[name].cell, amount_in) if name in listed else None
             counts = [(spans, count if count >= 0 else most or 1) for spans, count in shifts]
             weekly = [
                 (span, count)

@@ -38,6 +38,13 @@ class JudgedFields(dict[str, list[str]]):
 
     tests: Mapping[str, Callable[[Cell], bool]]
 
+    @cached_property
+    def ranks(self) -> dict[str, dict[str, int]]:
+        """By field, the place of each of its headings, so that a row is matched without a scan of them."""
+        return {
+            name: {word: at for at, word in reversed([*enumerate(words)])} for name, words in self.items()
+        }
+
     def with_headings(self, others: Mapping[str, list[str]]) -> "JudgedFields":
         fields = JudgedFields({**self, **others})
         fields.tests = self.tests
@@ -313,11 +320,17 @@ def match_header(sheet: Sheet, row: int, fields: Fields) -> Table:
     for cell in cells:
         for word in keys_of(cell.text):
             columns.setdefault(word, []).append(cell.column)
-    tests = fields.tests if isinstance(fields, JudgedFields) else {}
+    judged = fields if isinstance(fields, JudgedFields) else None
+    tests, found = judged.tests if judged else {}, columns.keys()
     for name, words in fields.items():
         if name in chosen:
             table.chosen[name], table.columns[name] = chosen[name]
             continue
+        if judged:
+            ranks = judged.ranks[name]
+            if found.isdisjoint(ranks.keys()):
+                continue
+            words = sorted(found & ranks.keys(), key=ranks.__getitem__)
         for word in filter(columns.__contains__, words):
             free = [column for column in columns[word] if column not in taken]
             if free := [at for at in free if name not in tests or tests[name](sheet.cell(row, at))]:

@@ -79,6 +79,10 @@ def length(cell: Cell, decimal: str | None = None) -> tuple[Exact, str | None]:
     return number(cell, decimal), None
 
 
+def size(value: Exact) -> Exact:
+    return -value if value < 0 else value
+
+
 def convert(amount: Exact, unit: str, to: str) -> Exact:
     return amount if unit == to else Fraction(amount * SECONDS[unit], SECONDS[to])
 

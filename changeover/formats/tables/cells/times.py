@@ -218,7 +218,7 @@ class Times:
         self._derive(unit)
         fine = math.lcm(ticks, self._steps())
         is_over = fine > _MOST_TICKS or any(
-            abs(amount.value) * fine > series.limit >= abs(amount.value) * 1000
+            numbers.size(amount.value) * fine > series.limit >= numbers.size(amount.value) * 1000
             for series in (self._series if fine > 1000 else [])
             for amount in series.amounts.values()
         )
@@ -251,7 +251,7 @@ class Times:
         total = sum(
             max((own.value for own in series.amounts.values()), default=0)
             if series.takes_dates
-            else sum(abs(own.value) * len(own.cells) for own in series.amounts.values())
+            else sum(numbers.size(own.value) * len(own.cells) for own in series.amounts.values())
             for series in self._series
         )
         coarsest = numbers.SECONDS[unit] if unit else 1
@@ -413,4 +413,4 @@ def _snapped(value: Exact, ticks: int) -> Exact:
     if ticks == 1:
         return value
     nearest = Fraction(round(value * ticks), ticks)
-    return nearest if abs(nearest - value) * 10**13 <= abs(value) else value
+    return nearest if abs(nearest - value) * 10**13 <= numbers.size(value) else value

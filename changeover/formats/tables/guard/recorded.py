@@ -28,9 +28,8 @@ def headings_of(sheets: list[Sheet], findings: Findings, in_views: Container[str
             continue
         tops = sheet.filled(table.header)
         side = {sheet.cell(row, 0).text for row in range(table.header + 1, len(sheet.rows))}
-        if not contents.mostly(
-            tops[1:] or tops, lambda top, side=side: top.text in side or contents.is_moment(top)
-        ):
+        are_data = [top.text in side or contents.is_moment(top) for top in tops[1:] or tops]
+        if sum(are_data) * 3 < len(are_data) * 2:
             found[sheet.name or _UNNAMED] = [top.text for top in tops]
     return found
 

@@ -104,7 +104,10 @@ def _figures(
 
 
 def _number(cell: Cell, table: Table, decimal: str | None) -> int | float:
-    if not contents.is_figure(cell) or abs(value := numbers.number(cell, decimal or table.decimal)) > 10**15:
+    if (
+        not contents.is_figure(cell)
+        or numbers.size(value := numbers.number(cell, decimal or table.decimal)) > 10**15
+    ):
         raise ValueError
     return plain(value)
 

@@ -128,6 +128,9 @@ class Durations:
         self._table, self._flags, self._machines = columns.table, columns.flags, machines
         self._offers, self._paces, self._times, self._findings = offers, paces, times, findings
         self._adjustments = adjustments
+        has = {name for table in findings.tables for name in table.columns}
+        self._has_rests = "remaining time" in has
+        self._has_limits = bool(self._flags) or not has.isdisjoint((*_RESTRICTIONS, "other machines"))
         self._lists: dict[Value, list[str] | None] = {}
         self._own: dict[str, tuple[int, Series]] = {}
         table = self._table
@@ -189,7 +192,7 @@ class Durations:
             if not (allowed := [name for name in allowed if name in offered] if allowed else list(offered)):
                 return {}
         own = self._per_machine(record)
-        if (rest := remaining_time(record)) and not part.is_of_pieces:
+        if self._has_rests and (rest := remaining_time(record)) and not part.is_of_pieces:
             left = self._times.sum_of(((self._times.column(*rest[:2]).add(rest.cell), part.share),))
             names = allowed or [name for name, timing in own.items() if timing]
             return dict.fromkeys(names, left) if names else left
@@ -306,7 +309,7 @@ class Durations:
         return durations
 
     def _allowed(self, record: Record) -> list[str] | None:
-        if self._machines is None:
+        if self._machines is None or not self._has_limits:
             return None
         entries = filter(None, map(record.get, _RESTRICTIONS))
         found = [self._listed(entry, self._machines) for entry in entries]

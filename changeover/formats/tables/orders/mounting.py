@@ -29,8 +29,8 @@ def mount(
     current = {name: cell for name, cell in machines.cells("current tool").items() if not cell.is_nothing}
     for machine, cell in current.items():
         findings.attempt(cell, Cell.name)
-        for tool in filter(None, [names.find_in(cell), *map(names.find, items(cell))]):
-            places[tool] = list(dict.fromkeys([*places.get(tool, []), machine]))
+        for name in filter(None, [names.find_in(cell), *map(names.find, items(cell))]):
+            places[name] = list(dict.fromkeys([*places.get(name, []), machine]))
     flags = {
         name: findings.attempt(own.cell, Cell.flag) for name, own in resources.entries("mounted").items()
     }

@@ -151,6 +151,7 @@ class Offers:
 
     def _by_product(self, pairs: Pairs, machines: Machines) -> _ByProduct:
         found: _ByProduct = {}
+        products: dict[Value, str] = {}
         has_steps = "operation" in pairs.table.columns
         names: dict[Value, Sequence[str]] = {}
         for pair in pairs.allowed:
@@ -163,7 +164,9 @@ class Offers:
                     else self._findings.attempt(machine, machines.several) or []
                 )
             step = _step_name(pairs.table.cell(row, "operation")) if has_steps else ""
-            own = found.setdefault((pairs.products.find_in(product) or "", step), {})
+            if product.value not in products:
+                products[product.value] = pairs.products.find_in(product) or ""
+            own = found.setdefault((products[product.value], step), {})
             for name in names[machine.value]:
                 if (
                     (first := own.setdefault(name, pair).timing)

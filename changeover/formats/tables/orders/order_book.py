@@ -227,7 +227,7 @@ class Orders:
                 meaning = meanings[cell.value]
                 record.status = meaning if meaning in ("done", "cancelled") else "open"
                 record.begun = begun.get(meaning or "", record.begun)
-                if meaning is None and self._findings.attempt(cell, Cell.name):
+                if meaning is None and self._findings.attempt(cell, Cell.name) is not None:
                     unknown.setdefault(cell.text, cell)
             cell = table.cell(row, "done")
             if cell.value == "":

@@ -77,6 +77,8 @@ class Paces:
                 table.take(own, "measure") if own else "",
             )
         measure, size, column = self._measures[table]
+        if not column and (text := cell.text).isascii() and text.isdigit() and len(text) < 16:
+            return Quantity(int(text) * size, measure, cell)
         number, _, word = cell.text.rpartition(" ")
         if number and measures.is_measure(word):
             cell, measure = cell._replace(value=number), word

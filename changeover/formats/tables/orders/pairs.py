@@ -179,9 +179,8 @@ class ProductSheets:
                 else True
             )
             if mark and (entry or not timing):
-                pairs.allowed += [
-                    Pair(one, machine, entry, row) for one in products(table.cell(row, "product"))
-                ]
+                for one in products(table.cell(row, "product")):
+                    pairs.allowed.append(Pair(one, machine, entry, row))
         return True
 
     def _read_matrix(self, sheet: Sheet) -> bool:
@@ -290,6 +289,8 @@ class ProductSheets:
 
 def _is_timed(name: str, cell: Cell) -> bool:
     """A rate of 0 is how exports say that a pair cannot run."""
+    if type(cell.value) is str and cell.value[:1] in "123456789" and cell.value:
+        return True
     text = cell.text.casefold()
     return not (text in NOTHING or text in _NOT_HERE or (name in TIMING[1:] and not text.strip("0.,")))
 

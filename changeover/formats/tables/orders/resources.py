@@ -80,9 +80,8 @@ class Resources:
         for name, row in table.labelled_rows("resource", self._findings):
             self.rows.setdefault(name, (table, row))
             cell = table.cell(row, "skills")
-            for skill in (
-                items(cell) if not cell.is_nothing and self._findings.attempt(cell, Cell.name) else []
-            ):
+            is_sound = self._findings.attempt(cell, Cell.name) is not None
+            for skill in items(cell) if is_sound and not cell.is_nothing else []:
                 spelling = next((own for own in self._skills if fold(own) == fold(skill)), skill)
                 self._skills.setdefault(spelling, {})[name] = None
 

@@ -109,7 +109,7 @@ def settle_fixed_time(table: Table, records: list[Record], findings: Findings) -
     if is_per_piece and (is_too_short or is_constant):
         table.rename("duration", "fixed time")
     elif is_per_piece or is_too_short:
-        unit = f" ({own})" if (own := table.unit("duration")) else ""
+        unit = f" ({table.unit('duration')})" if table.unit("duration") else ""
         findings.problem(
             table.top("duration"),
             f"'{table.heading('duration')}' is not the quantity times '{table.heading('cycle time')}'. Give "

@@ -98,7 +98,7 @@ def _number(cell: Cell, decimal: str | None) -> tuple[str, str]:
         return "DOUBLE", repr(float(value) / 100)
     return (
         ("BIGINT", str(value))
-        if value.denominator == 1 and abs(value) < 2**62
+        if value.denominator == 1 and numbers.size(value) < 2**62
         else ("DOUBLE", repr(float(value)))
     )
 
