@@ -81,7 +81,7 @@ def test_plant_rules_and_explanations_in_a_browser(visit):
     assert {"closed", "paused", "setup", "broken deadline", "pinned"} <= set(legend(tab))
     a, b, c = (details(tab, job) for job in "ABC")
     assert "Duration 18 h, and 8 h paused" in a and "Customer =Acme; Ltd" in a
-    assert "14 hours closed time on L1" in a and "even with the plant to itself" in a
+    assert "14 h closed time on L1" in a and "even with the plant to itself" in a
     assert "Past it by 2 h" in b and "Pinned" in c
 
 

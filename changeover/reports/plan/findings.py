@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from changeover.problem.explanation import Explanation
 from changeover.problem.result import Change
-from changeover.problem.timescale import TimeScale
 from changeover.reports.plan.timeline import Timeline
-from changeover.reports.plan.wording import count, length
+from changeover.reports.plan.wording import Times, count, length
 
 # In the order of their urgency.
 KINDS = {
@@ -67,11 +66,11 @@ def changes_in_brief(timeline: Timeline) -> str:
     return ", ".join(f"{counts[kind]:,} {words}" for kind, words in KINDS.items() if counts[kind]) or "none"
 
 
-def change_text(change: Change, scale: TimeScale) -> str:
+def change_text(change: Change, times: Times) -> str:
     """What happened to the job, without its name."""
 
     def place(machine: str | None, start: int | None) -> str:
-        return f"{machine}" + ("" if start is None else f" at {scale.moment(start)}")
+        return f"{machine}" + ("" if start is None else f" at {times.at(start)}")
 
     words, old, new = (
         KINDS[change.kind],
@@ -79,19 +78,19 @@ def change_text(change: Change, scale: TimeScale) -> str:
         place(change.machine, change.start),
     )
     if change.kind == "added" and change.machine is not None:
-        late, quote = change.lateness, f"{words} on {new}: it ends at {scale.moment(change.end or 0)}"
-        return quote + ("" if late is None else f", {length(scale, late)} late" if late > 0 else ", on time")
+        late, quote = change.lateness, f"{words} on {new}: it ends at {times.at(change.end or 0)}"
+        return quote + ("" if late is None else f", {times.length(late)} late" if late > 0 else ", on time")
     if change.kind == "removed" and change.old_machine is not None:
         return f"{words} from {old}"
     if change.kind == "moved":
         return f"{words} from {old} to {new}"
     if change.kind == "shifted" and change.start is not None and change.old_start is not None:
         shift = change.start - change.old_start
-        return f"{words} {length(scale, abs(shift))} {'later' if shift > 0 else 'earlier'}, to {new}"
+        return f"{words} {times.length(abs(shift))} {'later' if shift > 0 else 'earlier'}, to {new}"
     if change.end is None or change.kind == "done":
         return words
-    before = "" if change.old_end in (None, change.end) else f", not {scale.moment(change.old_end or 0)}"
-    return f"{words}: it ends at {scale.moment(change.end)}{before}"
+    before = "" if change.old_end in (None, change.end) else f", not {times.at(change.old_end or 0)}"
+    return f"{words}: it ends at {times.at(change.end)}{before}"
 
 
 class Account(NamedTuple):
@@ -102,18 +101,18 @@ class Account(NamedTuple):
     closing: str
 
 
-def account(explanation: Explanation, scale: TimeScale) -> Account:
-    due, lateness, at = explanation.due, explanation.lateness, scale.moment
+def account(explanation: Explanation, times: Times) -> Account:
+    due, lateness, at = explanation.due, explanation.lateness, times.at
     opening = f"{explanation.job} ends on {explanation.machine} at {at(explanation.end)}"
     if due is not None:
-        opening += f", {length(scale, lateness)} late" if lateness else ", on time"
+        opening += f", {times.length(lateness)} late" if lateness else ", on time"
         opening += f" (due at {at(due)})"
-    waits = f"waits {length(scale, explanation.wait)} for:" if explanation.parts else "does not wait."
+    waits = f"waits {times.length(explanation.wait)} for:" if explanation.parts else "does not wait."
     closing = (
         "It could not be on time even with the plant to itself: "
         f"its earliest end is {at(explanation.earliest_end)}."
         if explanation.hopeless
         else ""
     )
-    parts = [(length(scale, part.length), part.message) for part in explanation.parts]
-    return Account(f"{opening}. It takes {length(scale, explanation.work)}, and {waits}", parts, closing)
+    parts = [(times.length(part.length), part.message) for part in explanation.parts]
+    return Account(f"{opening}. It takes {times.length(explanation.work)}, and {waits}", parts, closing)

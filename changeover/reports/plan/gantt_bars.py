@@ -26,7 +26,7 @@ _CLEANING: dict[str, Any] = {
     "hatch": "xxxx",
     "linewidth": 0,
 }
-_BLOCKED: dict[str, Any] = {"edgecolor": GREY, "hatch": "....", "linewidth": 0.4}
+_BLOCKED: dict[str, Any] = {"edgecolor": "#8b95a1", "hatch": "...", "linewidth": 0.4}
 _MOUNTED: dict[str, Any] = {"facecolor": palette.MOUNTED, "edgecolor": GREY, "linewidth": 0.4}
 _REDUCED: dict[str, Any] = {"facecolor": "#e4e6ea", "edgecolor": "#a9b0b8", "hatch": "\\" * 5, "linewidth": 0}
 _CLOSED: dict[str, Any] = {"facecolor": "#e4e6ea", "linewidth": 0}
@@ -165,6 +165,9 @@ class Strip:
         pieces = [(bar, box) for bar in bars for box in self.boxes(bar, bar.work, pointed=pointed)]
         self._coloured(gid, [(box, self._colours[bar.group]) for bar, box in pieces])
         for bar, box in pieces:
+            # A short job that blocks its machine for long has more room for its name there.
+            if bar.free_at - bar.end > bar.end - bar.start:
+                box = self.box(self.rows.of_machine[bar.machine], bar.start, bar.free_at, JOB_HEIGHT)
             self._label(bar.job.id, box)
 
     def _pauses(self, bars: list[Bar]) -> None:

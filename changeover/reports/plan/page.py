@@ -160,7 +160,9 @@ def _changes(timeline: Timeline) -> str:
     changes, parts = sorted(timeline.result.changes, key=lambda own: own.start or 0), []
     for kind, words in findings.KINDS.items():
         if lines := [
-            f"{own.job} {findings.change_text(own, timeline.scale)}" for own in changes if own.kind == kind
+            f"{own.job} {findings.change_text(own, wording.exact_times(timeline.scale))}"
+            for own in changes
+            if own.kind == kind
         ]:
             items = "".join(f"<li>{_html(line)}</li>" for line in wording.first(lines, _MOST_LISTED))
             opening = "<details open>" if len(lines) <= _MOST_UNFOLDED else "<details>"

@@ -11,7 +11,7 @@ from changeover.reports.plan import findings, palette
 from changeover.reports.plan.lanes import Activity, Bar
 from changeover.reports.plan.resources import Block
 from changeover.reports.plan.timeline import Timeline
-from changeover.reports.plan.wording import units_text, visible, without_shared_words
+from changeover.reports.plan.wording import brief_times, units_text, visible, without_shared_words
 from changeover.solver.explanations import Explainer
 
 MOST_RESOURCES = 60
@@ -113,7 +113,7 @@ def _marks(timeline: Timeline) -> list[tuple[str, str, object]]:
 class _Records:
     def __init__(self, timeline: Timeline, accounts: dict[str, findings.Account]) -> None:
         self.timeline, self.colours, self.accounts = timeline, palette.colours(timeline), accounts
-        self.origin = timeline.instance.origin
+        self.origin, self.times = timeline.instance.origin, brief_times(timeline.scale)
         self.rows = {lane.machine: row for row, lane in enumerate(timeline.lanes)}
         self.hours: dict[Hours, int] = {}
 
@@ -135,7 +135,7 @@ class _Records:
             ("Needs", bar.needs and units_text(bar.needs)),
             ("Set up by", bar.crew and units_text(bar.crew)),
             ("Setup cost", str(bar.cost or "")),
-            *(("Change", findings.change_text(change, timeline.scale)) for change in changes),
+            *(("Change", findings.change_text(change, self.times)) for change in changes),
             *(cell for cell in origin.columns.get(job.id, {}).items() if cell[0] not in shown),
         ]
         was = [
@@ -182,7 +182,7 @@ def _times(activity: Activity) -> dict[str, Any]:
 
 
 def account_data(explanation: Explanation, scale: TimeScale) -> findings.Account:
-    opening, parts, closing = findings.account(explanation, scale)
+    opening, parts, closing = findings.account(explanation, brief_times(scale))
     return findings.Account(visible(opening), [(time, visible(cause)) for time, cause in parts], closing)
 
 

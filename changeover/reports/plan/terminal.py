@@ -50,10 +50,8 @@ def print_result(instance: Instance, result: Result) -> None:
         console.print(Text(), *chart.lines(min(console.width, _WIDEST_CHART)), sep="\n")
     for heading, lines in findings.obstacles(timeline):
         _print_list(console, heading, wording.first(lines, _MOST_OBSTACLES))
-    changes = findings.changes(timeline)
-    if lines := [
-        f"{own.job} {findings.change_text(own, timeline.scale)}" for own in changes if own.kind != "done"
-    ]:
+    changes, times = findings.changes(timeline), wording.exact_times(timeline.scale)
+    if lines := [f"{own.job} {findings.change_text(own, times)}" for own in changes if own.kind != "done"]:
         _print_list(console, "Changes", wording.first(lines, _MOST_CHANGES))
     if done := [own.job for own in changes if own.kind == "done"]:
         _print_list(console, "Done", [", ".join(wording.first(done, _MOST_CHANGES))])
@@ -69,7 +67,7 @@ def print_explanations(instance: Instance, explanations: Sequence[Explanation]) 
     if not explanations:
         print("No job is late.")
     for index, explanation in enumerate(explanations):
-        opening, parts, closing = findings.account(explanation, instance.time_scale)
+        opening, parts, closing = findings.account(explanation, wording.exact_times(instance.time_scale))
         width = max((len(length) for length, _ in parts), default=0)
         lines = [opening, *(f"  {length:>{width}}  {cause}" for length, cause in parts), closing]
         print(*[""] * bool(index), *map(printable, filter(None, lines)), sep="\n")

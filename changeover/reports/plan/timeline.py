@@ -26,7 +26,7 @@ class Timeline:
 
     def __init__(self, instance: Instance, result: Result, margin: int = 0) -> None:
         """`margin` is the time after the plan that a chart is to show too."""
-        instance, result = aligned(instance, result)
+        instance, result = aligned(instance, result.for_instance())
         past = result.replanning
         self.instance, self.result, self.scale = instance, result, instance.time_scale
         self.is_miss = result.schedule is None and result.nearest_miss is not None

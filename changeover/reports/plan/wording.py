@@ -1,9 +1,12 @@
 """The words that all reports share."""
 
 import unicodedata
+from collections.abc import Callable
+from functools import partial
 from itertools import takewhile
+from typing import NamedTuple
 
-from changeover.problem.timescale import TimeScale
+from changeover.problem.timescale import SECONDS_PER_UNIT, TimeScale
 
 
 def visible(text: str) -> str:
@@ -34,6 +37,38 @@ def gap_text(gap: float | None) -> str:
 def length(scale: TimeScale, ticks: int) -> str:
     unit = scale.unit or ""
     return f"{scale.text(ticks)} {unit.removesuffix('s') if ticks == scale.ticks else unit}".rstrip()
+
+
+class Times(NamedTuple):
+    """How points and lengths of time are put into words."""
+
+    at: Callable[[int], str]
+    length: Callable[[int], str]
+
+
+def exact_times(scale: TimeScale) -> Times:
+    """In the instance's unit, and with the year."""
+    return Times(scale.moment, partial(length, scale))
+
+
+def brief_times(scale: TimeScale) -> Times:
+    """As the chart's own labels have them: Tue 12 Jan 06:00, and 3 h 20 min."""
+
+    def at(ticks: int) -> str:
+        try:
+            clock = scale.to_clock(ticks)
+        except OverflowError:
+            clock = None
+        return scale.moment(ticks) if clock is None or clock.second else f"{clock:%a %d %b %H:%M}"
+
+    def lasting(ticks: int) -> str:
+        minutes, rest = divmod(ticks * SECONDS_PER_UNIT[scale.unit or "seconds"], 60 * scale.ticks)
+        if rest or not scale.unit:
+            return length(scale, ticks)
+        hours, minutes = divmod(minutes, 60)
+        return " ".join([f"{hours:,} h"] * bool(hours) + [f"{minutes} min"] * bool(minutes or not hours))
+
+    return Times(at, lasting)
 
 
 def units_text(needs: dict[str, int]) -> str:

@@ -8,7 +8,7 @@ export const BLUE = "#1658c4";
 export const PURPLE = "#7a2fb3";
 export const GREEN = "#0b7a3b";
 export const CLOSED = "#eceef2";
-const FAMILY = 'system-ui, "Segoe UI", "Liberation Sans", sans-serif';
+const FAMILY = '"Segoe UI", -apple-system, BlinkMacSystemFont, Inter, Roboto, "Liberation Sans", sans-serif';
 const TILE = 6;
 
 export class Brush {
@@ -123,15 +123,17 @@ export class Brush {
     return kept >= 3 ? `…${text.slice(-kept)}` : "";
   }
 
-  /** Text in a box between two times: lying, else standing, else shortened. @type {(text: string, start: number, end: number, top: number, height: number, colour?: string) => void} */
+  /** Text in a box between two times, lying or else standing. Short of room, it keeps only its number. @type {(text: string, start: number, end: number, top: number, height: number, colour?: string) => void} */
   label(text, start, end, top, height, colour = INK) {
     const { context, view } = this;
     const left = Math.max(view.left, view.x(start));
     const room = Math.min(view.right, view.x(end)) - left;
     if (room < 12 || height < 10) return;
     const [x, y] = [left + room / 2, top + height / 2 + 0.5];
-    const isStanding = this.measure(text) > room - 4 && height > room;
-    const shown = this.fitted(text, (isStanding ? height : room) - 4);
+    const forms = [text, text.replace(/^\D+(?=\d)/, "")];
+    const within = (/** @type {number} */ length) => forms.find((form) => this.measure(form) <= length - 4);
+    const isStanding = !within(room) && height > room;
+    const shown = within(isStanding ? height : room) ?? this.fitted(text, (isStanding ? height : room) - 4);
     if (!shown) return;
     if (!isStanding) return this.text(shown, x, y, colour);
     const before = context.getTransform();

@@ -93,15 +93,18 @@ export function paintMachines(brush, plan, look) {
       const freeAt = bar.blocked?.[0] ?? bar.end;
       if (!view.shows((bar.setup ?? bar).start, freeAt) || (view.x(freeAt) <= drawn && !look.matches?.has(bar))) continue;
       const fill = colourOf(plan, look, bar);
+      // A short job that blocks its machine for long has more room for its name there.
+      const isBrief = freeAt - bar.end > bar.end - bar.start;
       if (bar.setup && bar.setup.end - bar.setup.start >= view.grain / 2) {
         if (lane.robot) brush.box(bar.setup.start, bar.setup.end, top + height / 2 - 3, 6, GREY);
         else paintActivity(brush, bar.setup, top, height, { fill: bar.cleaning ? cleaning : setup });
       }
       if (bar.blocked) {
         const held = { start: bar.end, end: freeAt };
-        paintActivity(brush, held, top + Math.round(height / 5), Math.round(height * 0.6), { fill: brush.pattern("dots", INK, fill) });
+        paintActivity(brush, held, top + Math.round(height / 5), Math.round(height * 0.6), { fill: brush.pattern("dots", "#1b263380", fill) });
       }
-      paintActivity(brush, bar, top, height, { fill, label: bar.label, edge: isLate(bar) ? RED : EDGE, pointed: lane.robot });
+      paintActivity(brush, bar, top, height, { fill, label: isBrief ? "" : bar.label, edge: isLate(bar) ? RED : EDGE, pointed: lane.robot });
+      if (isBrief) brush.label(bar.label, bar.start, freeAt, top, height);
       drawn = view.x(bar.start) + 1;
     }
     brush.font(9);

@@ -43,7 +43,7 @@ function paintBadges(brush, bar) {
     brush.polygon([x, bottom, x + 4, bottom + 6, x - 4, bottom + 6], bar.end > bar.deadline ? RED : INK);
   }
   if (!view.shows(bar.start, bar.end)) return;
-  const [start, end] = piecesOf(bar).at(-1) ?? [0, 0];
+  const [start, end] = piecesOf(bar).reduce((longest, own) => (own[1] - own[0] > longest[1] - longest[0] ? own : longest));
   const middle = (view.near(start) + view.near(end)) / 2;
   if (isLate(bar)) brush.polygon([middle - 4, top - 6, middle + 4, top - 6, middle, top], RED);
   if (bar.pinned || bar.held) {

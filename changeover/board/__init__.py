@@ -1,0 +1,1 @@
+"""The planning board: a local page over `read`, `start`, `retime`, `replan`, `explain` and `diff`."""
