@@ -18,7 +18,7 @@ from changeover.core.sequence_timing import Untimeable, time_plan
 from changeover.core.timing import Timing
 from changeover.problem.limits import MAX_CAPACITY
 
-# The rounds together place about this many jobs, which takes half a second, and are at most so many.
+# The rounds together place about this many jobs, which takes up to a second, and are at most so many.
 _PLACEMENTS, _MOST_ROUNDS = 10_000, 50
 # After this many rounds without a gain, the search goes back to its best order.
 _PATIENCE = 3

@@ -10,6 +10,7 @@ from benchmarks.days import DAY, days
 from changeover import Instance, Precedence, Result, check, generate, replan, retime, solve
 from changeover.problem.hours import Calendars
 from changeover.problem.origin import Finished, Origin, Reported
+from changeover.runtime.handle import Handle
 from tests.solver.test_replan import EXACT, PAINT, PLAN, edited, kinds, times
 from tests.support import floors, plants
 
@@ -199,3 +200,22 @@ def test_a_full_tank_stays_blocked_and_its_milk_waits_no_longer_than_it_may(is_l
     assert times(result)["mix 2"][0] >= 9 and check(today, result)
     late = replan(reporting(today, fill=Reported(begun=False)), plan, now=6, **EXACT) if is_listed else None
     assert late is None or any("waited longer" in note for note in late.notes)
+
+
+def test_a_setup_that_is_over_cannot_turn_out_to_have_been_a_cleaning():
+    jobs = [
+        {"id": "b", "duration": 4, "family": "x", "release": 20},
+        {"id": "c", "duration": 4, "family": "x"},
+    ]
+    rule = {"every": 10, "length": 6, "since": 5}
+    today = Instance(machines=1, jobs=jobs, families=["x"], initial_setups=[1], cleanings=[rule])
+    plan = [{"job": "b", "machine": "M1", "setup_start": 0, "setup_end": 1, "start": 20, "end": 24}]
+    result = replan(today, plan, now=20, **EXACT)
+    assert all(row.setup_start >= 19 for row in result.schedule if row.cleaning) and result.makespan == 33
+
+
+def test_a_replan_can_be_watched_and_stopped():
+    today = edited(PAINT, "A", actual_start=0, actual_end=5)
+    handle = Handle(lambda: replan(today, PLAN, now=5, freeze=3, **EXACT))
+    handle.stop()
+    assert check(today, handle.result(60)) and times(handle.best)["A"] == (0, 5)

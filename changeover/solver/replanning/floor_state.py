@@ -78,7 +78,7 @@ def _run(history: History, machine: str, rule: Cleaning, earlier: FloorState | N
 
 def _follows_cleaning(history: History, last: Work | None, work: Work, rule: Cleaning) -> bool:
     """A cleaning counts as done if the plan or the changeover asked for it, and there was time for it."""
-    row, setup = history.rows.get(work.name), history.setup(last, work)
+    row, setup = history.rows.get(work.name), history.setup(last, work.machine, work.job, work.family)
     if row is not None and row.machine == work.machine and row.cleaning:
         setup = rule.length
     elif row is not None and work.job is None and None not in (row.setup_start, row.setup_end):

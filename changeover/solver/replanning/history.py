@@ -98,12 +98,10 @@ class History:
             return self._families.get(family or "")
         return None if job is None else self._index[job.id]
 
-    def setup(self, previous: Work | None, work: Work) -> int:
+    def setup(self, previous: Work | None, machine: str, job: Job | None, family: str | None) -> int:
         row = None if previous is None else self.row(previous.job, previous.family)
-        column, matrix = self.row(work.job, work.family), self.instance.setups_on(work.machine)
-        times = (
-            on_machine(self.instance.initial_setups, work.machine) if row is None else matrix and matrix[row]
-        )
+        column, matrix = self.row(job, family), self.instance.setups_on(machine)
+        times = on_machine(self.instance.initial_setups, machine) if row is None else matrix and matrix[row]
         return (times[column] if times and column is not None else 0) or 0
 
     def to_rows(self) -> list[ScheduledJob]:
@@ -292,7 +290,7 @@ class History:
                     work.machine in stalled
                     or any(arc.before in waiting for arc in self._arcs.get(job.id, []))
                     or not self._stays(work, job)
-                    or any(work.start <= start < work.end for start in facts[work.machine])
+                    or any(self.rows[job.id].start <= start < work.end for start in facts[work.machine])
                 ):
                     stalled.add(work.machine)
                     waiting.add(job.id)
@@ -341,7 +339,11 @@ class History:
             )
             return not is_as_planned if other.is_fact else other.is_delayed
 
-        times = [last.end + self.setup(last, work) for last in self.lanes[work.machine][-1:] if counts(last)]
+        times = [
+            last.end + self.setup(last, work.machine, job, job.family)
+            for last in self.lanes[work.machine][-1:]
+            if counts(last)
+        ]
         for arc in self._arcs.get(job.id, []):
             if (before := self.listed.get(arc.before)) and counts(before):
                 since = {"end_start": before.end + arc.lag, "start_start": before.start + arc.lag}

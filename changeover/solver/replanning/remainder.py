@@ -19,6 +19,7 @@ from changeover.solver.replanning.floor_state import state_after
 from changeover.solver.replanning.held import held_from_now
 from changeover.solver.replanning.history import History
 from changeover.solver.replanning.stability import earlier_places
+from changeover.solver.replanning.under_way import setups_under_way
 
 _MOST_FAMILIES = 40
 
@@ -136,15 +137,16 @@ class Remainder:
             elif arc.after in self._index:
                 until = UNTIL_START if arc.blocks == "start" else UNTIL_END
                 blocked.append((machines[name], self._index[arc.after], until))
+        taken = {*self._last_frozen, *(list(machines)[machine] for machine, _, _ in blocked)}
+        idle = {name: time for name, time in free.items() if name not in taken}
         resources = {resource.id: position for position, resource in enumerate(self.whole.resources)}
         tools = state.tools | {name: self.footprint.tools[row.job] for name, row in self._last_frozen.items()}
         weights = [self.places.get(job.id, Place(machine="", start=0)) for job in self.jobs]
         return Past(
             free=np.array([max(self.now, time) for time in free.values()], np.int64),
             under_way={
-                machines[name]: setup
-                for name, setup in self._under_way(free)
-                if all(own[0] != machines[name] for own in blocked)
+                machines[name]: (self._index[job], began)
+                for name, job, began in setups_under_way(history, {job.id: job for job in self.jobs}, idle)
             },
             held=held_from_now(self.whole, self.footprint.holds, self.now),
             makespan=self.footprint.makespan,
@@ -230,34 +232,6 @@ class Remainder:
         if job.fixed_start is not None and job.fixed_start < self.now:
             changes["fixed_start"] = None
         return job.model_copy(update=changes)
-
-    def _under_way(self, free: dict[str, int]) -> Iterator[tuple[str, tuple[int, int]]]:
-        """By machine, the job that it is being set up for as planned, and since when."""
-        history, lanes = self.history, dict[str, list[ScheduledJob]]()
-        for row in history.rows.values():
-            lanes.setdefault(row.machine, []).append(row)
-        not_begun = {*history.unstarted, *history.interrupted}
-        for machine, lane in lanes.items():
-            place = next((place for place, row in enumerate(lane) if row.job in self._index), None)
-            if place is None or machine not in free or machine in self._last_frozen:
-                continue
-            row, job = lane[place], self.jobs[self._index[lane[place].job]]
-            if (
-                row.setup_start not in (None, row.setup_end, row.start)
-                and free[machine] <= (row.setup_start or 0) < self.now
-                and row.job not in not_begun
-                and row.family in (None, job.family)
-                and self._is_last(machine, lane[place - 1] if place else None)
-            ):
-                yield machine, (self._index[row.job], row.setup_start or 0)
-
-    def _is_last(self, machine: str, planned: ScheduledJob | None) -> bool:
-        """Whether a machine's last work is the one that the earlier plan had there."""
-        if not (lane := self.history.lanes[machine]):
-            return planned is None
-        if lane[-1].job is not None:
-            return planned is not None and planned.job == lane[-1].name
-        return planned is None or planned.job in self.fixed or planned.family in (None, lane[-1].family)
 
 
 def _row_after(matrices: Any, vectors: Any, machine: str, last: int | None) -> list | None:
