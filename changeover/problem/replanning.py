@@ -7,10 +7,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from changeover.problem.limits import MAX_STRETCHED_TIME
 from changeover.problem.timescale import TimeScale
 
 Convert = Callable[[Any], Any]
-_Count = Annotated[int, Field(ge=0)]
+_Count = Annotated[int, Field(ge=0, le=MAX_STRETCHED_TIME)]
 
 
 class _Frozen(BaseModel):

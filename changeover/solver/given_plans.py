@@ -37,6 +37,8 @@ def to_drafts(instance: Instance, plan: Given) -> list[Draft]:
         if not all(isinstance(jobs, Iterable) and not isinstance(jobs, str) for jobs in plan.values()):
             raise InputError('sequences are a list of job ids for each machine, as in {"M1": ["a", "b"]}')
         plan = [{"job": job, "machine": machine} for machine, jobs in plan.items() for job in jobs]
+    elif isinstance(plan, str) or not isinstance(plan, Iterable):
+        raise TypeError(f"expected a result, a schedule, rows or sequences, not a {type(plan).__name__}")
     try:
         return _DRAFTS.validate_python(list(plan))
     except ValidationError as error:

@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from changeover._version import __version__
 from changeover.core import compaction, timing
@@ -25,6 +25,7 @@ from changeover.solver.replanning.changes import changes
 from changeover.solver.replanning.earlier import Earlier
 from changeover.solver.replanning.history import History
 from changeover.solver.replanning.joining import whole_schedule
+from changeover.solver.replanning.notes import some
 from changeover.solver.replanning.remainder import Remainder
 from changeover.solver.solving import require_instance
 
@@ -136,10 +137,9 @@ def _retimed(
     compact: bool,
     started: float,
 ) -> Result:
-    known = {job.id for job in instance.jobs}
     verdict = None
-    if is_timed(rows) and (past is not None or any(row.setup_start is None for row in rows) or not compact):
-        # The checker finds room for the setups that the plan does not time.
+    if is_timed(rows):
+        # A valid plan stands, with the room that the checker finds for setups that have no times.
         verdict = checker.check(instance, to_schedule(rows, instance), replanning=past)
         rows = to_drafts(instance, verdict.schedule) if verdict else rows
     if not verdict or compact:
@@ -150,7 +150,6 @@ def _retimed(
             raise InputError(f"{faults[0].message}; that work has begun, so use `replan`")
         raise RuntimeError(f"a fault in retime, not in the input: {listing(list(map(str, faults)))}")
     tails = {job.id: job.tail for job in instance.jobs}
-    strangers = [row.job for row in before if row.job not in known]
     return Result(
         format_version=max(instance.format_version, 1 if past is None else 2),
         status="feasible" if verdict else "unknown",
@@ -165,8 +164,7 @@ def _retimed(
         threads=1,
         version=__version__,
         options={"compact": True} if compact else {},
-        notes=[f"The data lacks {len(strangers):,} of the plan's jobs, which were left out."]
-        * bool(strangers),
+        notes=list(_notes(rows, verdict.schedule)),
         unused=list(instance.origin.unused),
         replanning=past,
         changes=changes(instance, {row.job: row for row in before}, verdict.schedule),
@@ -174,6 +172,21 @@ def _retimed(
         time_scale=instance.time_scale,
         schedule=verdict.schedule,
     )._of(instance)
+
+
+def _notes(rows: list[Draft], schedule: Schedule) -> Iterator[str]:
+    timed = {row.job: row for row in schedule}
+    if strangers := [row.job for row in rows if row.job not in timed]:
+        yield f"The data lacks these jobs, which were left out: {some(strangers)}."
+    restaffed = [
+        row.job
+        for row in rows
+        if (new := timed.get(row.job)) is not None
+        if any(row.uses.get(name, own) != own for name, own in new.uses.items())
+        or any(row.setup_uses.get(name, own) != own for name, own in new.setup_uses.items())
+    ]
+    if restaffed:
+        yield f"These jobs or setups take another person or tool than the plan names: {some(restaffed)}."
 
 
 def _timed(
@@ -235,7 +248,7 @@ def _require_each_once(instance: Instance, rows: list[Draft]) -> None:
 def _worded(error: Untimeable, instance: Instance, rows: list[Draft]) -> Violation:
     jobs = tuple(instance.jobs[job].id for job in error.jobs)
     last, machine = jobs[-1], next(row.machine for row in rows if row.job == jobs[-1])
-    names = ", ".join(f"'{job}'" for job in jobs[:12]) + " and more" * (len(jobs) > 12)
+    names = some(list(jobs))
     place = f"directly follow '{jobs[0]}'" if len(jobs) > 1 else "come first"
     rule, message = {
         "machine": ("machine", f"job '{last}' may not run on {machine}"),

@@ -117,6 +117,11 @@ def test_the_rest_of_an_interrupted_job_is_planned_with_its_changeover():
     assert check(today, result) and any("not running" in note for note in result.notes)
 
 
+def test_no_job_is_taken_to_have_run_beside_one_that_is_reported_as_running():
+    today = reporting(edited(PAINT, "A", actual_end=9), C=Reported(begun=True, is_rest=True))
+    assert times(replan(today, PLAN, now=11, **EXACT)) == {"A": (0, 9), "C": (9, 15), "B": (15, 19)}
+
+
 def test_the_checker_holds_a_replan_to_the_reports():
     stale = replan(PAINT, PLAN, now=6, **EXACT)
     for report, rule in (

@@ -105,5 +105,6 @@ def test_diff_puts_plans_of_other_units_and_starts_on_one_clock():
     found = json.loads(diff(hours, first, minutes, solve(minutes, "list")).to_json())
     assert [found[side]["levels"] for side in ("first", "second")] == [[2], [0]]
     assert (found["second"]["makespan"], found["second"]["machines"]["M1"]["work"]) == (25.5, 1.5)
-    assert [(own["job"], own["kind"]) for own in found["changes"]] == [("a", "on_time"), ("b", "removed")]
+    changes = [(own["job"], own["kind"]) for own in found["changes"]]
+    assert changes == [("a", "shifted"), ("a", "on_time"), ("b", "removed")]
     assert diff(PAINT, PLAN, PLAN).changes == []

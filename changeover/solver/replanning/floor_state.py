@@ -53,6 +53,11 @@ def _tools(history: History, earlier: FloorState | None) -> dict[str, list[str]]
             machines[:] = [other for other in machines if other != machine] + [machine] * (name in taken)
             del machines[: max(0, len(machines) - tools[name].capacity)]
     sitting = {machine: [name for name in tools if machine in places[name]] for machine in history.lanes}
+    # Where reports have a job run on beside a later one, no job can follow that one with its tool in place.
+    for machine, lane in history.lanes.items():
+        listed = [work.end for work in lane if work.job is not None]
+        if listed and max(listed) > max(history.now, listed[-1]):
+            del sitting[machine]
     return {machine: own for machine, own in sitting.items() if own}
 
 

@@ -267,7 +267,7 @@ class History:
                 if not _has_times(running.job):
                     running.start = min(self.now, max([running.start, *(work.end for work in timed)]))
                     running.end = self._end(running, running.job)
-                    running.start = min(running.start, self.now - 1)
+                    running.start, running.position = min(running.start, self.now - 1), len(self.rows)
                 report = self.report_on(running.name)
                 if self._tracks_ends or report.begun or report.expected_end is not None:
                     running.end = max(running.end, self.now)

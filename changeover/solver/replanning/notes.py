@@ -54,10 +54,10 @@ def notes_on(remainder: Remainder, result: Result) -> Iterator[str]:
         ),
     ):
         if listed := list(names):
-            yield f"{text}: {_some(listed)}."
+            yield f"{text}: {some(listed)}."
     if history.unknown_state and instance.setups:
         yield (
-            f"The last order on {_some(sorted(history.unknown_state))} is no longer listed, and "
+            f"The last order on {some(sorted(history.unknown_state))} is no longer listed, and "
             "today's data has no changeovers from it; it was taken as not having run."
         )
     if history.earlier.objective not in (None, text_of(instance.objective)):
@@ -78,6 +78,6 @@ def _without_expected_end(history: History) -> Iterable[str]:
             yield job.id
 
 
-def _some(names: list[str]) -> str:
+def some(names: list[str]) -> str:
     rest = len(names) - _MOST_NAMED
     return ", ".join(names[:_MOST_NAMED]) + (f" and {rest:,} more" if rest > 0 else "")

@@ -159,9 +159,12 @@ class Remainder:
                 (machines[name], resources[tool], max(self.now, ends[name]))
                 for name, own in tools.items()
                 for tool in own
+                if name in machines and tool in resources
             ],
             blocked=blocked,
-            since_cleaning={machines[name]: run for name, run in self.footprint.run.items()},
+            since_cleaning={
+                machines[name]: run for name, run in self.footprint.run.items() if name in machines
+            },
             latest_start=self._latest_start,
             earliest_end=self._earliest_end,
         )
