@@ -9,14 +9,14 @@ module `engine` has `prepare(run)`, which loads the kernels that the run needs (
 from importlib import import_module
 from types import ModuleType
 
-from changeover.models.search import METHOD, classic, floor, flow, job_shop, plant, tour
+from changeover.models.search import METHOD, classic, floor, flow, insertion, job_shop, no_wait, plant, tour
 from changeover.problem.errors import UnsupportedError
 from changeover.runtime.driver import Driver
 from changeover.runtime.run import Run
 
 Search = Driver
 # The first that honours a run and suits it takes it.
-ENGINES: tuple[ModuleType, ...] = (flow, job_shop, tour, classic, plant, floor)
+ENGINES: tuple[ModuleType, ...] = (flow, job_shop, tour, classic, plant, no_wait, insertion, floor)
 
 
 def prepare(run: Run | None = None) -> None:

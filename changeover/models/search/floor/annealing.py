@@ -4,8 +4,8 @@ import numpy as np
 
 from changeover.core.arrays import MAKESPAN, NEVER
 from changeover.models.search.draws import uniform
-from changeover.models.search.floor.decoding import decode, foreseen_cost, seek
-from changeover.models.search.floor.lists import last_before
+from changeover.models.search.floor.decoding import decode, seek
+from changeover.models.search.floor.estimate import estimate
 from changeover.models.search.floor.moves import propose
 from changeover.models.search.floor.rules import Rules
 from changeover.models.search.floor.state import State
@@ -25,17 +25,15 @@ def anneal(
     for step in range(steps + 1):
         tally.trial += 1
         tally.low, tally.high, tally.reached, tally.moved, tally.lanes = tally.stop, tally.first, 0, 0, 0
-        limit, links, is_move = np.inf, 0.0, step == 0 or propose(rules, state, style)
+        limit, links, times, is_move = np.inf, 0.0, 0.0, step == 0 or propose(rules, state, style)
         if step == 0:
             tally.low, tally.high = tally.first, tally.stop
         elif is_move:
-            limit, links = (
-                -temperature * np.log(1.0 - uniform(state.random)),
-                _link_rise(rules, state, weights),
-            )
+            limit = -temperature * np.log(1.0 - uniform(state.random))
+            links, times = estimate(rules, state, style, weights)
             while tally.low > tally.first and state.tied[tally.low] > 0:
                 tally.low -= 1
-        rise = decode(rules, state, style, weights, limit, links) if is_move else np.inf
+        rise = decode(rules, state, style, weights, limit, links, times) if is_move else np.inf
         if rise < np.inf:
             makespan = _makespan(rules, state)
             if rise + weighs_makespan * (makespan - state.totals[MAKESPAN]) <= limit:
@@ -45,24 +43,6 @@ def anneal(
                     _keep_if_best(rules, state)
                 continue
         _reject(rules, state)
-
-
-@subkernel
-def _link_rise(rules: Rules, state: State, weights: Weights) -> float:
-    """The rise in the costs of setups and durations on the machines that the move touches."""
-    tally, rise = state.tally[0], 0.0
-    for position in range(tally.low, tally.stop):
-        job = state.order[position]
-        slot, lane = state.slots[job], state.lanes[state.slots[job].machine]
-        if lane.touched == tally.trial and not slot.roams:
-            previous = lane.scanned if lane.scanned >= 0 else last_before(state, slot.machine, tally.low)
-            rise += foreseen_cost(rules, weights, slot.machine, previous, job) - slot.link_cost
-            lane.scanned = job
-            if position >= tally.high:
-                lane.touched, tally.lanes = 0, tally.lanes - 1
-        if tally.lanes == 0:
-            break
-    return rise
 
 
 @subkernel

@@ -25,16 +25,18 @@ _MOST_LIFTS, _REPEATED_LIFT = 30, 8
 
 
 @subkernel
-def decode(rules: Rules, state: State, style: Style, weights: Weights, limit: float, links: float) -> float:
+def decode(
+    rules: Rules, state: State, style: Style, weights: Weights, limit: float, links: float, times: float
+) -> float:
     """Place the list from `low` on, until the rest is sure to be as it was. Gives the rise in cost.
 
-    It gives up, with infinity, once the rise seems sure to pass the limit. `links` is the rise that the
-    new neighbours are expected to bring.
+    It gives up, with infinity, once the rise seems sure to pass the limit. `links` and `times` are as
+    `estimate` gives them.
     """
     tally, order = state.tally[0], state.order
     horizon = min(tally.stop, tally.high + style.look_ahead)
-    saving = _largest_saving(state, style, horizon)
-    if links - saving > limit + style.margin:
+    hoped, saving = _largest_savings(state, style, horizon)
+    if links + times - hoped > limit + style.margin:
         return np.inf
     seek(rules, state, state.kept_order, tally.low)
     priced, tied, rise, seeming, until = tally.low, state.tied[tally.low], 0.0, links, -1
@@ -153,24 +155,21 @@ def _price(rules: Rules, state: State, style: Style, weights: Weights, job: int)
         rules.plant.duration[job, slot.machine],
         change_price(own, slot.machine, slot.start),
     )
-    slot.link_cost = foreseen_cost(rules, weights, slot.machine, slot.previous, job)
+    setup = transition(rules.plant, slot.machine, slot.previous, job)[0] if slot.cleaned else slot.setup
+    slot.link_cost = link_cost(weights, setup, slot.money, slot.setup_fault, duration)
     slot.time_cost = time_cost(weights, own, slot.end, slot.fault, slot.changed)
     slot.cost = slot.time_cost + link_cost(weights, slot.setup, slot.money, slot.setup_fault, duration)
     slot.cost += style.pull * rules.jobs[job].load * (slot.start + slot.end)
 
 
 @subkernel
-def foreseen_cost(rules: Rules, weights: Weights, machine: int, previous: int, job: int) -> float:
-    setup, money, fault = transition(rules.plant, machine, previous, job)
-    return link_cost(weights, setup, money, fault, rules.plant.duration[job, machine])
-
-
-@subkernel
-def _largest_saving(state: State, style: Style, horizon: int) -> float:
-    saving = 0.0
+def _largest_savings(state: State, style: Style, horizon: int) -> tuple[float, float]:
+    """What the jobs up to the horizon are hoped to save: beyond the estimate, and in all."""
+    hoped = saving = 0.0
     for position in range(state.tally[0].low, horizon):
+        hoped += style.optimism * state.kept_slots[state.order[position]].time_cost
         saving += _possible_saving(state, style, state.order[position])
-    return saving
+    return hoped, saving
 
 
 @subkernel

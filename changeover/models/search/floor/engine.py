@@ -13,14 +13,17 @@ from changeover.models.search.floor.walker import Walker
 from changeover.models.search.plant.cooling import TIE_SHARE, Annealer
 from changeover.models.search.plant.tactics import Aim
 from changeover.problem.instance import Instance, Job
-from changeover.runtime.driver import Driver, Value, Work, Worker
+from changeover.runtime.driver import HARD_LEVELS, Driver, Value, Work, Worker
 from changeover.runtime.run import Options, Run
 
 # This share of a window is fixed before the next one begins.
 _STRIDE = 1 / 3
-ROLL = 0.8
+ROLL = 0.9
 WHEAT = 1.0
-PHEAT = 0.2
+PHEAT = 0.06
+PSTRESS = 4.0
+TRY = 0.7
+_MOST_TRIES = 4
 
 
 def prepare(run: Run | None = None) -> None:
@@ -45,6 +48,8 @@ class Search(Driver):
 
 
 class FloorAnnealer(Annealer):
+    later_levels_share = 0.1
+
     def __init__(
         self, run: Run, floor: Floor, rules: Rules, seed: np.random.SeedSequence, breaks_ties: bool = False
     ) -> None:
@@ -58,8 +63,15 @@ class FloorAnnealer(Annealer):
         if walker.count > 1.5 * self._size and not self.breaks_ties:
             yield from self._roll(aim._replace(heat=WHEAT * aim.heat), ROLL * length)
             self.pause()
-            self._begin(aim._replace(heat=PHEAT * aim.heat))
-        yield from self.cool(walker, until - self.spent, most_steps)
+            self._begin(aim._replace(heat=PHEAT, stress=PSTRESS))
+        for _ in self.cool(walker, until - self.spent, most_steps):
+            yield
+            if not self.breaks_ties and self._has_reached_bound(aim.level):
+                break
+
+    def _has_reached_bound(self, level: int) -> bool:
+        bounds = (*[0] * HARD_LEVELS, *self.run.bounds[: level + 1])
+        return level + 1 < len(self.run.bounds) and self.kernel_value()[: len(bounds)] <= bounds
 
     def _begin(self, aim: Aim) -> None:
         """Start from the best plan. The first time, a list of whole bundles by urgency may be better."""
@@ -82,12 +94,26 @@ class FloorAnnealer(Annealer):
             stop = walker.count if walker.count - stop < stride else stop
             walker.look_at(first, stop)
             windows = 1 + math.ceil((walker.count - stop) / stride)
-            yield from self.cool(walker, (until - self.spent) / windows)
+            yield from self._cool_window((until - self.spent) / windows)
             if stop == walker.count:
                 break
             walker.sort_window()
             first = walker.cut_from(first + stride)
             if first == walker.count:
+                break
+
+    def _cool_window(self, length: float) -> Work:
+        """A window with a few late jobs is tried again, at the cost of those that have none."""
+        walker = self.walker
+        best = walker.window_plan()
+        for _ in range(_MOST_TRIES):
+            walker.free_followers()
+            yield from self.cool(walker, TRY * length)
+            found, tries_again = walker.window_plan(), walker.has_few_late_jobs()
+            best = found if found[0] <= best[0] else best
+            if best is not found:
+                walker.restore_window(best[1])
+            if not tries_again or not any(best[0]):
                 break
 
     def pause(self) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from changeover.core.arrays import NEVER
 from changeover.core.plant import NONE
-from changeover.models.search.floor.profiles import clash_end
+from changeover.models.search.floor.profiles import clash_end, last_held
 from changeover.models.search.floor.rules import NOBODY, Rules
 from changeover.models.search.floor.state import State
 from changeover.models.search.plant.records import Record, Records
@@ -42,10 +42,10 @@ def fit(
         if earliest < latest:
             earliest, latest = (earliest, probe) if end >= least_end else (probe + 1, latest)
         else:
-            clash, last_held = _clash_of_all(rules, state, activity, start, end)
+            clash, quiet = _clash_of_all(rules, state, activity, start, end)
             if clash == 0:
                 return start, end, fault
-            if clash > max(since, least_end, last_held, rules.settled) + rules.period:
+            if clash > max(since, least_end, quiet, rules.settled) + rules.period:
                 break
             earliest = latest = clash
         probe = (earliest + latest) // 2
@@ -96,7 +96,7 @@ def _common_span(rules: Rules, holds: Records, activity: Activity, time: int) ->
 @subkernel
 def _clash_of_all(rules: Rules, state: State, activity: Activity, start: int, end: int) -> tuple[int, int]:
     """The latest `clash` of the activity's resources, and the time after which nothing holds them."""
-    latest = last_held = 0
+    latest = quiet = 0
     for row in range(activity.first, activity.stop if start < end else 0):
         member, amount = rules.members[state.holds[row].member], 0
         if member.held & activity.kind:
@@ -105,8 +105,8 @@ def _clash_of_all(rules: Rules, state: State, activity: Activity, start: int, en
                 if twin.resource == member.resource and twin.held & activity.kind:
                     amount += state.holds[other].amount
             latest = max(latest, clash(rules, state.profiles, member.resource, amount, start, end))
-            last_held = max(last_held, state.profiles[state.profiles[member.resource].previous].time)
-    return latest, last_held
+            quiet = max(quiet, last_held(state.profiles, member.resource))
+    return latest, quiet
 
 
 @subkernel

@@ -22,6 +22,8 @@ def propose(rules: Rules, state: State, style: Style) -> bool:
     tally, random = state.tally[0], state.random
     tally.focus = tally.focus + 1 if tally.first <= tally.focus < tally.stop - 1 else tally.first
     job, draw, bundles = state.order[tally.focus], uniform(random), uniform(random) >= style.alone
+    if uniform(random) < style.dear:
+        job = _near_dear_job(state, style, job)
     if draw < style.tweak:
         is_move, bundles = _tweak(rules, state, style, job), False
     elif draw < style.tweak + style.stay:
@@ -34,6 +36,17 @@ def propose(rules: Rules, state: State, style: Style) -> bool:
         return False
     rewrite(state)
     return True
+
+
+@subkernel
+def _near_dear_job(state: State, style: Style, job: int) -> int:
+    """The next job whose times cost something, or one shortly before it, which may be what it waits for."""
+    tally, focus = state.tally[0], state.nodes[job].position
+    for position in range(focus, min(tally.stop, focus + int(style.far))):
+        if state.slots[state.order[position]].time_cost > 0:
+            back = int(2 * style.near * uniform(state.random) ** 3)
+            return state.order[max(tally.first, position - back)]
+    return job
 
 
 @subkernel

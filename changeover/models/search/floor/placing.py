@@ -1,5 +1,7 @@
 """Placing one job with its setup behind the jobs so far: the compiled twin of `core.generation`."""
 
+import numpy as np
+
 from changeover.core.arrays import NEVER
 from changeover.core.floor import UNBLOCKED, UNTIL_START
 from changeover.core.plant import NONE
@@ -11,7 +13,7 @@ from changeover.models.search.floor.fitting import (
     next_member,
     open_demands,
 )
-from changeover.models.search.floor.profiles import clash_end
+from changeover.models.search.floor.profiles import clash_end, last_held
 from changeover.models.search.floor.rules import IN_JOB, IN_SETUP, NOBODY, Rules
 from changeover.models.search.floor.state import State
 from changeover.models.search.plant.costs import pin_fault, transition
@@ -21,7 +23,8 @@ from changeover.runtime.jit import subkernel
 
 # To a job that picks its own machine, a tick of delay is as bad as so many ticks of setup.
 _DELAY_PRICE = 3
-_MOST_WAITS_FOR_TOOLS = 1000
+_LAST_RESORT = 1e13
+_MOST_WAITS_FOR_TOOLS = 10_000
 
 
 @subkernel
@@ -31,7 +34,8 @@ def place_job(rules: Rules, state: State, job: int) -> None:
     arrived, ready, least_end = _awaited(rules, state, job)
     slot.ready = NEVER
     if slot.roams:
-        slot.machine = _best_machine(rules, state, job, ready)
+        wanted, needed_end = _wanted_at(rules, state, job)
+        slot.machine, least_end = _best_machine(rules, state, job, ready, wanted), max(least_end, needed_end)
     slot.previous = state.lanes[slot.machine].last
     before, lane = state.slots[slot.previous], rules.machines[slot.machine]
     slot.ready = min(slot.ready, before.end if slot.previous < len(plant.jobs) else 0)
@@ -110,7 +114,7 @@ def _place_both(
             continue
         slot.start, slot.end, fault = fit(rules, state, work, max(set_up, ready), least_end)
         slot.setup_start = slot.setup_start if slot.setup else slot.start
-        wait, borrowed = _hold_for_job(rules, state, job, crews)
+        wait, borrowed = _hold_for_job(rules, state, job, crews, max(ready, least_end))
         slot.fault = setup_fault + fault + borrowed + (slot.end - slot.setup_start if wait else 0)
         if wait == 0 or setup_fault + fault > 0 or wait >= NEVER:
             break
@@ -139,11 +143,11 @@ def _place_setup(rules: Rules, state: State, job: int, earliest: int) -> tuple[i
 
 
 @subkernel
-def _hold_for_job(rules: Rules, state: State, job: int, stop: int) -> tuple[int, int]:
+def _hold_for_job(rules: Rules, state: State, job: int, stop: int, ready: int) -> tuple[int, int]:
     """Give the job's own holds their times. A tool's is longer than the job, and so may clash after all.
 
-    Gives the time that the setup must wait for, and a fault for a tool that stays in the machine and is
-    borrowed meanwhile, which no wait can mend.
+    Gives the time that the setup must wait for, which is NEVER once a whole period has had no room; and a
+    fault for a tool that stays in the machine and is borrowed meanwhile, which no wait can mend.
     """
     slot, wait, borrowed = state.slots[job], 0, 0
     for row in range(rules.jobs[job].holds, stop):
@@ -154,7 +158,8 @@ def _hold_for_job(rules: Rules, state: State, job: int, stop: int) -> tuple[int,
             hold.start = slot.setup_start if since == NONE else min(since, slot.setup_start)
             if hold.start < min(slot.start, slot.end):
                 until = clash(rules, state.profiles, member.resource, hold.amount, hold.start, slot.start)
-                wait = max(wait, until * (since == NONE))
+                quiet = max(ready, rules.settled, last_held(state.profiles, member.resource))
+                wait = max(wait, (NEVER if until > quiet + rules.period else until) * (since == NONE))
                 borrowed += min(until, slot.end) - hold.start if until and since != NONE else 0
     return wait, borrowed
 
@@ -175,43 +180,46 @@ def _mounted_since(rules: Rules, state: State, machine: int, tool: int) -> int:
 
 
 @subkernel
-def _best_machine(rules: Rules, state: State, job: int, ready: int) -> int:
+def _best_machine(rules: Rules, state: State, job: int, ready: int, wanted: int) -> int:
     """The machine with the best mix of a short setup and an early end, by a look at its calendar alone.
 
     An end counts as no earlier than the machines of the tied jobs are ready, so a tank that is in time for
     the filler is chosen for its setup.
     """
     plant, own, slot = rules.plant, rules.plant.jobs[job], state.slots[job]
-    wanted, best, least = _wanted_at(rules, state, job), 0, 2.0 * NEVER
+    best, least = 0, np.inf
     for index in range(own.machines, own.machines_end):
         machine = plant.choices[index]
         last = state.lanes[machine].last
         setup, money, fault = transition(plant, machine, last, job)
         free = max(state.slots[last].end, _blocked_until(rules, state, last))
         slot.ready = min(slot.ready, state.slots[last].end)
-        hours, duration = plant.job_hours[own.kind, machine], plant.duration[job, machine]
-        _, end, outside = place(plant.time, hours, max(free + setup, ready), duration, own.pausable)
-        cost = (
-            setup
-            + _DELAY_PRICE * float(max(end, wanted))
-            + money * plant.forbidden_fault / (1 + 4 * plant.usual_cost)
-        )
-        if cost < least:
-            cost += 1e12 * (fault + outside > 0 or _is_taken(rules, state, machine, job))
+        start, duration = max(free + setup, ready), plant.duration[job, machine]
+        cost = setup + money * plant.forbidden_fault / (1 + 4 * plant.usual_cost)
+        if cost + _DELAY_PRICE * float(max(start + duration, wanted)) < least:
+            _, end, outside = place(
+                plant.time, plant.job_hours[own.kind, machine], start, duration, own.pausable
+            )
+            cost += _DELAY_PRICE * float(max(end, wanted))
+            cost += _LAST_RESORT * (fault + outside > 0 or _is_taken(rules, state, machine, job))
             best, least = (machine, cost) if cost < least else (best, least)
     return best
 
 
 @subkernel
-def _wanted_at(rules: Rules, state: State, job: int) -> int:
-    wanted = 0
+def _wanted_at(rules: Rules, state: State, job: int) -> tuple[int, int]:
+    """When the linked jobs' machines are ready, and the least end that their longest waits then allow."""
+    wanted = least_end = 0
     for index in range(rules.jobs[job].out, rules.jobs[job].out_end):
-        after = rules.links[index].after
-        if not state.slots[after].roams:
-            machine = state.slots[after].machine
+        link = rules.links[index]
+        if not state.slots[link.after].roams:
+            machine = state.slots[link.after].machine
             last = state.lanes[machine].last
-            wanted = max(wanted, state.slots[last].end + transition(rules.plant, machine, last, after)[0])
-    return wanted
+            wanted = max(
+                wanted, state.slots[last].end + transition(rules.plant, machine, last, link.after)[0]
+            )
+            least_end = max(least_end, state.slots[last].end - link.max_lag)
+    return wanted, least_end
 
 
 @subkernel

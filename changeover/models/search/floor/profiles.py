@@ -42,6 +42,11 @@ def clash_end(steps: Records, resource: int, room: int, start: int, end: int) ->
 
 
 @subkernel
+def last_held(steps: Records, resource: int) -> int:
+    return steps[steps[resource].previous].time
+
+
+@subkernel
 def add_hold(steps: Records, resource: int, own: int, start: int, end: int, amount: int) -> None:
     index = steps[resource].previous
     while steps[index].time > end:

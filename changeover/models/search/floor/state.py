@@ -32,7 +32,8 @@ HOLD = layout("member amount start end options options_end best score")
 _NODE = layout(
     "position machine previous next gap moved lifted lifts excess least_begin least_start least_end"
 )
-_LANE = layout("last touched scanned")
+# The estimate of a move has `scanned` a touched machine up to that job, after which it seems `free`.
+_LANE = layout("last touched scanned free")
 # Moves keep to the positions `first` to `stop - 1`. The trial changes `low` to `high - 1`, and has placed
 # jobs anew up to `reached - 1`.
 _TALLY = layout("trial first stop cursor focus low high reached moved lanes")

@@ -10,17 +10,23 @@ from changeover.models.search.floor.rules import Rules
 
 # Up to this size every trial is timed in full, and every kind of decision is tried often.
 _FEW_JOBS = 12
-_LEAST_WINDOW, _BUNDLES_A_MACHINE = 50, 5
+_LEAST_WINDOW, _BUNDLES_A_MACHINE = 50, 3.5
 PULL = 0.3
-OPT = 0.2
-MARGIN = 1.0
-LOOK = 3
+DEAR = 0.1
+NEAR = 1.5
+MATE = 0.45
+SWAP = 0.5
+CAMP = 0.75
+OPT = 0.05
+MARGIN = 0.3
+LOOK = 1.5
 
 
 class Style(NamedTuple):
     """The chances of the kinds of move, how far they go, and when a trial is given up."""
 
     tweak: float
+    dear: float  # the move is made near a late job
     stay: float  # jobs of a replan go back to their old places, or are let go
     alone: float  # a job moves without its bundle
     mate: float  # a block goes next to a job of its campaign
@@ -35,7 +41,7 @@ class Style(NamedTuple):
     is_coupled: bool  # the order of jobs on different machines matters
     look_ahead: int  # a trial must show its gain within so many positions after the move
     optimism: float  # the share of their cost that the jobs on the way are hoped to save
-    margin: float  # by how much the cost may pass its limit on the way
+    margin: float  # by how much the cost may pass its limit on the way, in temperatures
     # The price of a tick of start + end at a load of 1. The sum over the jobs of load * (start + end) is the
     # mean busy time, which does not favour short jobs, and falls only as less capacity is wasted.
     pull: float
@@ -47,14 +53,15 @@ def choose_style(rules: Rules) -> Style:
     width, step = _width(rules), _usual_step(rules)
     return Style(
         tweak=0.3 if is_tiny else 0.1 if (rules.machines["every"] < 2**59).any() else 0.02,
+        dear=DEAR,
         stay=0.2 if (plant.jobs["old_machine"] != NONE).any() else 0.0,
         alone=0.5 if is_tiny else min(0.3, 3 / count),
-        mate=0.35 * has_campaigns,
-        swap=0.5,
-        campaign=0.6 * has_campaigns,
+        mate=MATE * has_campaigns,
+        swap=SWAP,
+        campaign=CAMP * has_campaigns,
         string=0.2,
         own_machine=0.25,
-        near=1.5 * width,
+        near=NEAR * width,
         far=float(min(count, window_size(rules))),
         wait=3 * step if is_tiny else step if len(rules.resources) else 0.0,
         bundle=int(rules.jobs["bundle_size"].max()),

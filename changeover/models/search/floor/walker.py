@@ -12,6 +12,12 @@ from changeover.models.search.floor.tactics import choose_style
 from changeover.models.search.plant.costs import NO_WEIGHTS, Weights
 from changeover.models.search.plant.problem import FAULTS, OVERRUN
 from changeover.models.search.plant.tactics import Aim, choose_weights
+from changeover.runtime.driver import HARD_LEVELS, Value
+
+_FEW_LATE = 0.1
+RAMP = 10.0
+S0 = 3.0
+LATER = 0.15
 
 
 class Walker:
@@ -49,13 +55,37 @@ class Walker:
         return position + int(np.argmax(tied[position - 1 :] == 0)) if position < self.count else self.count
 
     def sort_window(self) -> None:
-        """Bring the window's part of the list back to the order of time, from which moves lead it away."""
+        """Bring the window's part of the list back to the order of time, from which moves lead it away.
+
+        The followers keep their machines, which they might not choose again in the new order.
+        """
+        order = in_time_order(self.rules, self.state.order[slice(*self.window)], self.state.slots)
+        self.state.slots["roams"][order] = 0
+        self.restore_window(JobList(order, self.state.slots[order]))
+
+    def window_plan(self) -> tuple[Value, JobList]:
+        """The window's jobs as they are, and their value up to the level that is aimed at."""
+        jobs, levels = self.state.order[slice(*self.window)].copy(), self.rules.plant.levels
+        value = levels[: HARD_LEVELS + self.aim.level + 1] @ self.state.totals
+        return tuple(value.tolist()), JobList(jobs, self.state.slots[jobs])
+
+    def restore_window(self, part: JobList) -> None:
         first, stop = self.window
-        order = in_time_order(self.rules, self.state.order[first:stop], self.state.slots)
         # An empty window takes the placed jobs back, while the list is still as they know it.
         self.look_at(first, first)
-        self._reorder(first, order)
+        self.state.slots[part.order] = part.slots
+        self._reorder(first, part.order)
         self.look_at(first, stop)
+
+    def has_few_late_jobs(self) -> bool:
+        """Whether the window has jobs whose times cost something, but so few that all might be saved."""
+        costs = self.state.slots["time_cost"][self.state.order[slice(*self.window)]]
+        return 0 < np.count_nonzero(costs) <= _FEW_LATE * len(costs)
+
+    def free_followers(self) -> None:
+        """Let the window's followers choose their machines again, unless a replan holds them."""
+        jobs, slots = self.state.order[slice(*self.window)], self.state.slots
+        slots["roams"][jobs] = self.rules.jobs["follows"][jobs] * (slots["not_before"][jobs] == 0)
 
     @property
     def window(self) -> tuple[int, int]:
@@ -72,16 +102,23 @@ class Walker:
     def is_broken(self) -> bool:
         return self.state.totals[FAULTS] + self.state.totals[OVERRUN] > 0
 
-    def weigh(self) -> Weights:
+    def weigh(self, share: float) -> Weights:
         state, plant, (first, stop) = self.state, self.rules.plant, self.window
         is_whole, jobs = stop - first == self.count, state.order[first:stop]
         slots = (state.best_slots if is_whole else state.slots)[jobs]
         window = plant._replace(jobs=plant.jobs[jobs], duration=plant.duration[jobs])
         makespan = state.best_value[-1] if is_whole or stop < self.count else state.totals[MAKESPAN]
-        return choose_weights(window, slots["machine"], slots["start"], int(makespan), self.aim)
+        return choose_weights(
+            window,
+            slots["machine"],
+            slots["start"],
+            int(makespan),
+            self.aim._replace(stress=self.aim.stress * S0 * RAMP**share, later=LATER),
+        )
 
     def anneal(self, weights: Weights, temperature: float, steps: int) -> None:
-        anneal(self.rules, self.state, self.style, weights, temperature, steps)
+        style = self.style._replace(margin=self.style.margin * (temperature + 0.05))
+        anneal(self.rules, self.state, style, weights, temperature, steps)
 
     def _reorder(self, first: int, jobs: Ints) -> None:
         state, positions = self.state, first + np.arange(len(jobs))

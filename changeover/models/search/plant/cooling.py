@@ -22,7 +22,6 @@ TIE_SHARE = 0.04
 _AMPLE_STEPS, _MOST_HEAT = 100, 16.0
 # The heat of a cooling on a later level that should mend the plan and not melt it.
 _GENTLE = 0.1
-_LATER_LEVELS_SHARE = 0.3
 # A better plan has smaller moves, so the weights are chosen anew this often in a cooling.
 _REWEIGHINGS = 12
 _HOT, _COLD = 2.0, 0.12
@@ -40,8 +39,8 @@ class Walk(Protocol):
     def is_broken(self) -> bool:
         """Whether the plan at hand breaks a rule."""
 
-    def weigh(self) -> Weights:
-        """Weights that suit the aim and the plan."""
+    def weigh(self, share: float) -> Weights:
+        """Weights that suit the aim and the plan, at this share of a cooling."""
 
     def anneal(self, weights: Weights, temperature: float, steps: int) -> None: ...
 
@@ -50,6 +49,7 @@ class Annealer(Worker):
     """A round cools once for the first level that is not proved, and briefly for each later one."""
 
     most_steps_a_slice = 5000
+    later_levels_share = 0.3
 
     def __init__(self, run: Run, seed: np.random.SeedSequence, breaks_ties: bool = False) -> None:
         super().__init__(run, seed)
@@ -76,7 +76,7 @@ class Annealer(Worker):
             first, *later = unproved or [0]
             # Every other round of a replan keeps close to the earlier plan.
             aim = Aim(first, heat, stays=not is_even or first == len(bounds) - 1)
-            yield from self.improve(aim, span * (1 - _LATER_LEVELS_SHARE * bool(later)))
+            yield from self.improve(aim, span * (1 - self.later_levels_share * bool(later)))
             for done, level in enumerate(later):
                 self.exchange()
                 aim = Aim(level, heat if is_even else _GENTLE)
@@ -90,7 +90,7 @@ class Annealer(Worker):
         for passed in self.shares(length, most_steps):
             share = part[0] + passed * (part[1] - part[0])
             if int(share * _REWEIGHINGS) > weighed:
-                weighed, weights = int(share * _REWEIGHINGS), walk.weigh()
+                weighed, weights = int(share * _REWEIGHINGS), walk.weigh(share)
             rise = _PENALTY_GROWTH * min(share - last_share, 0.05) * (1 if walk.is_broken else -1)
             strictness, last_share = min(max(strictness * math.exp(rise), 1.0), _MOST_STRICTNESS), share
             strict = weights._replace(penalty=weights.penalty * strictness)

@@ -23,8 +23,8 @@ from changeover.runtime.driver import HARD_LEVELS
 
 # Up to this size, exact times cost no more than an estimate.
 _FEW_JOBS = 12
-# A usual move on one level weighs this much against one on the level that is aimed at, per rank between.
-_EARLIER_LEVEL, _LATER_LEVEL = 10.0, 0.05
+# A usual move on an earlier level weighs this much against one on the level that is aimed at, per rank.
+_EARLIER_LEVEL = 10.0
 # Only a part of the delay that a window passes on will last, since the later jobs are planned again.
 _LASTING_DELAY = 0.3
 
@@ -35,6 +35,8 @@ class Aim(NamedTuple):
     level: int  # of the plant's; the one after them is the makespan, for ties
     heat: float = 1.0  # a factor on the first temperature
     stays: bool = True  # it begins with the unchanged jobs of a replan held at their starts
+    stress: float = 1.0  # a factor on that level and on those before it
+    later: float = 0.05  # what a usual move on the next level weighs against one on this
     # The weight of the jobs after a window, which any work in it delays: of the late ones, and of all.
     late_behind: float = 0.0
     all_behind: float = 0.0
@@ -73,7 +75,7 @@ def choose_weights(problem: Problem, machine: Ints, start: Ints, makespan: int, 
     units = _units(problem, step, delay) + passed_on * (0.1 * problem.usual_setup + 0.01 * step)
     levels = problem.levels[HARD_LEVELS:, : CHANGED_JOBS + 1]
     ranks = np.arange(len(levels)) - aim.level
-    shares = np.where(ranks > 0, _LATER_LEVEL ** abs(ranks), _EARLIER_LEVEL ** abs(ranks))
+    shares = np.where(ranks > 0, aim.later ** abs(ranks), aim.stress * _EARLIER_LEVEL ** abs(ranks))
     shares[-1] *= ranks[-1] == 0
     terms = shares / np.maximum(levels @ units, 0.2) @ levels
     # A count of late jobs does not show which of them are nearly on time.

@@ -37,7 +37,7 @@ class Walker:
         self.anneal(NO_WEIGHTS, 0.0, 0)
         return self.best
 
-    def weigh(self) -> Weights:
+    def weigh(self, share: float) -> Weights:
         best = self.best
         return choose_weights(self.problem, best.machine, best.start, best.value[-1], self.aim)
 

@@ -5,13 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from changeover.core.arrays import Ints
-from changeover.models.search.plant.records import Record, Records, layout, table
-from changeover.problem.hours import NEVER, Hours
-from changeover.runtime.jit import subkernel
+from changeover.models.search.plant.records import Record, Records, layout
+from changeover.problem.hours import NEVER, Hours, Interrupted, Span
+from changeover.runtime.jit import kernel, subkernel
 
 ALWAYS_OPEN = -1
-# The spans `cyclic` to `stop - 1` repeat, and span `stop` is the first of the next cycle.
-_HOURS = layout("cyclic stop cycle_start period cycle_work closes first_bucket last_bucket bucket_bits")
+# The spans `cyclic` to `stop - 1` repeat, and span `stop` is the first of the next cycle. The spans `closed`
+# to `closed_end - 1` are closed all the same, from `first_closed` to `reopens`.
+_HOURS = layout(
+    "cyclic stop cycle_start period cycle_work closes first_bucket last_bucket bucket_bits "
+    "closed closed_end first_closed reopens"
+)
 _SPAN = layout("begin end")
 _BUCKETS_A_SPAN = 8
 
@@ -25,26 +29,42 @@ class WorkingTime(NamedTuple):
 
 
 def to_working_time(calendars: list[Hours]) -> WorkingTime:
-    rows, spans, buckets, first_bucket = [], list[tuple[int, int]](), [], 0
+    """`Interrupted` hours share the spans of their regular week, and add only their closures."""
+    rows, spans, buckets, known = [], list[Span](), list[int](), dict[int, tuple[int, ...]]()
     for hours in calendars:
-        own, closes = list(zip(hours.begin, hours.end, strict=True)), NEVER
-        if hours.period:
-            own.append((hours.begin[hours.cyclic] + hours.period, hours.end[hours.cyclic] + hours.period))
-        elif not own or own[-1][1] < NEVER:
-            closes = hours.settled
-            own.append((closes + 1, NEVER))
-        bits = (own[-1][0] // (_BUCKETS_A_SPAN * len(own))).bit_length()
-        times = np.arange((own[-1][0] >> bits) + 1) << bits
-        buckets.append(len(spans) + np.searchsorted([end for _, end in own], times, side="right"))
-        stop = len(spans) + len(own) - bool(hours.period)
-        cycle = len(spans) + hours.cyclic, stop, hours.cycle_start, hours.period, hours.cycle_work
-        rows.append((*cycle, closes, first_bucket, first_bucket + len(times) - 1, bits))
-        spans += own
-        first_bucket += len(times)
-    begin, end = zip(*spans, strict=True)
-    return WorkingTime(
-        np.array(rows, _HOURS), table(_SPAN, len(spans), begin=begin, end=end), np.concatenate(buckets)
+        regular, closed = (hours.regular, hours.closed) if isinstance(hours, Interrupted) else (hours, [])
+        if id(regular) not in known:
+            known[id(regular)] = _write_out(regular, spans, buckets)
+        extent = (closed[0][0], closed[-1][1]) if closed else (NEVER, 0)
+        rows.append((*known[id(regular)], len(spans), len(spans) + len(closed), *extent))
+        spans += closed
+    return WorkingTime(np.array(rows, _HOURS), np.array(spans, _SPAN), np.array(buckets))
+
+
+def _write_out(hours: Hours, spans: list[Span], buckets: list[int]) -> tuple[int, ...]:
+    own, closes, first, first_bucket = (
+        list(zip(hours.begin, hours.end, strict=True)),
+        NEVER,
+        len(spans),
+        len(buckets),
     )
+    if hours.period:
+        own.append((hours.begin[hours.cyclic] + hours.period, hours.end[hours.cyclic] + hours.period))
+    elif not own or own[-1][1] < NEVER:
+        closes = hours.settled
+        own.append((closes + 1, NEVER))
+    bits = (own[-1][0] // (_BUCKETS_A_SPAN * len(own))).bit_length()
+    times = np.arange((own[-1][0] >> bits) + 1) << bits
+    buckets += (first + np.searchsorted([end for _, end in own], times, side="right")).tolist()
+    spans += own
+    cycle = (
+        first + hours.cyclic,
+        len(spans) - bool(hours.period),
+        hours.cycle_start,
+        hours.period,
+        hours.cycle_work,
+    )
+    return *cycle, closes, first_bucket, len(buckets) - 1, bits
 
 
 @subkernel
@@ -64,14 +84,40 @@ def place(time: WorkingTime, index: int, earliest: int, length: int, pausable: i
             if later == NEVER:
                 return start, end, length
             start, end = later, later + length
+    if end > hours.first_closed and start < hours.reopens:
+        return _place_around_closures(time, index, start, length, pausable)
     return start, end, max(0, end - hours.closes)
+
+
+@kernel
+def _place_around_closures(
+    time: WorkingTime, index: int, earliest: int, length: int, pausable: int
+) -> tuple[int, int, int]:
+    hours, start, left, since = time.hours[index], NEVER, length, earliest
+    while pausable or since <= max(hours.reopens, hours.cycle_start) + 2 * hours.period:
+        begin, since = open_span(time, index, since)
+        if since - begin >= left:
+            return min(start, begin), begin + left, 0
+        if pausable:
+            start, left = min(start, begin), left - (since - begin)
+    return earliest, earliest + length, length
 
 
 @subkernel
 def open_span(time: WorkingTime, index: int, earliest: int) -> tuple[int, int]:
     """The first open stretch from a time on."""
-    span, shift = _span_at(time, time.hours[index], earliest)
-    return max(earliest, time.spans[span].begin + shift), time.spans[span].end + shift
+    hours = time.hours[index]
+    closed = hours.closed
+    while True:
+        span, shift = _span_at(time, hours, earliest)
+        begin, end = max(earliest, time.spans[span].begin + shift), time.spans[span].end + shift
+        while closed < hours.closed_end and time.spans[closed].end <= begin:
+            closed += 1
+        if closed == hours.closed_end:
+            return begin, end
+        if time.spans[closed].begin > begin:
+            return begin, min(end, time.spans[closed].begin)
+        earliest = time.spans[closed].end
 
 
 @subkernel

@@ -30,7 +30,11 @@ def to_network(arrays: Arrays) -> Network:
     cost = np.zeros((count + 1, count + 1), np.int64)
     cost[:count, :count] = arrays.setup[0][np.ix_(arrays.family, arrays.family)]
     cost[count, :count] = arrays.initial[0]
-    walls = (cost == FORBIDDEN) | _ruled_out(arrays)
+    return levelled_network(cost, (cost == FORBIDDEN) | _ruled_out(arrays), arrays.before, arrays.after)
+
+
+def levelled_network(cost: Ints, walls: NDArray[np.bool_], before: Arcs, after: Arcs) -> Network:
+    """The network with these costs, which it changes. No trip takes an arc of the `walls`."""
     cost[walls] = _WALL
     _level(cost)
     cost[walls] = _WALL
@@ -40,7 +44,7 @@ def to_network(arrays: Arrays) -> Network:
     # Ties fall at random, or all nodes would list the same few neighbours.
     near = _cheapest(cost + np.random.default_rng(0).random(cost.shape), _NEIGHBOURS)
     near_cost = np.take_along_axis(cost, near, 1)
-    return Network(cost, near.astype(np.uint32), near_cost, arrays.before, arrays.after, usual_gap, fine_gap)
+    return Network(cost, near.astype(np.uint32), near_cost, before, after, usual_gap, fine_gap)
 
 
 def _cheapest(cost: NDArray, count: int) -> Ints:
