@@ -32,6 +32,7 @@ from changeover.solver import conflicts, registry
 from tests import claims
 from tests.drawing import random_floor, random_instance, random_past, random_plant
 from tests.enumeration import best_levels
+from tests.enumeration.by_sequence import Enumeration, TooHardError
 from tests.support import small_floor_cases
 
 # A method with its options. The others are `bounds` and `conflicts`.
@@ -43,6 +44,7 @@ CHECKS = (*VARIANTS, "bounds", "conflicts")
 # With only the others, the methods that refuse these rules get their turn as well.
 _SHARED_TIME = ("calendars", "crews", "tools")
 _SECONDS = 20
+Enumeration.most_nodes = 100_000
 _cases = cache(small_floor_cases)
 
 
@@ -68,7 +70,10 @@ def draw(seed, number):
 def examine(seed, checks, number):
     """The levels by enumeration, and for each check that applies its fault or None."""
     instance, past = draw(seed, number)
-    expected, faults = _cases()[number][1] if seed is None else best_levels(instance, past), {}
+    try:
+        expected, faults = _cases()[number][1] if seed is None else best_levels(instance, past), {}
+    except TooHardError:
+        return None, None
     for name in checks:
         try:
             if name == "bounds":
@@ -77,12 +82,13 @@ def examine(seed, checks, number):
                 run = claims.new_run(instance, past)
                 finding = conflicts.obvious(run) if expected else conflicts.shrink(run, _SECONDS)
                 faults[name] = finding and claims.conflict_fault(finding, instance, past)
-            elif claims.accepts(method := VARIANTS[name][0], instance, past):
-                may_be_alone = seed is not None and "alone" in registry.METHODS[method].options
-                options = {"time_limit": _SECONDS, "alone": may_be_alone and number % 5 < 2} | VARIANTS[name][
-                    1
-                ]
+            elif claims.accepts(VARIANTS[name][0], instance, past):
+                method, given = VARIANTS[name]
+                alone = seed is not None and number % 5 < 2 and "alone" in registry.METHODS[method].options
+                options = {"time_limit": _SECONDS, "alone": alone} | given
                 faults[name] = claims.method_fault(method, instance, expected, past, **options)
+        except TooHardError:
+            continue
         except Exception as error:
             if not (isinstance(error, UnsupportedError) and ":" in name):  # A formulation may refuse more.
                 faults[name] = repr(error)
@@ -127,9 +133,13 @@ def main():
     for name in registry.METHODS.keys() & given.only:
         registry.METHODS[name].load()  # compiled once, and not by each process
     checked, unproved, wrong, infeasible = Counter(), Counter(), Counter(), 0
+    too_hard = 0
     with ProcessPoolExecutor(given.processes, multiprocessing.get_context("spawn")) as pool:
         answers = pool.map(partial(examine, given.seed, given.only), range(given.count), chunksize=10)
         for number, (expected, answer) in enumerate(answers):
+            if answer is None:
+                too_hard += 1
+                continue
             checked.update(answer.keys())
             infeasible += expected is None
             excused = {
@@ -140,7 +150,8 @@ def main():
                 wrong.update(faults.keys())
                 path = save(given.save, given.seed, number, expected, faults)
                 print(f"{path}: enumeration gives {expected}, but {faults}", flush=True)
-    print(f"{infeasible:,} have no schedule; {time.perf_counter() - began:.0f} s")
+    seconds = time.perf_counter() - began
+    print(f"{infeasible:,} have no schedule, and {too_hard:,} are too hard to enumerate; {seconds:.0f} s")
     for name in given.only:
         print(f"{name:>17}: {checked[name]:6,} checked, {wrong[name]:,} wrong, {unproved[name]:,} unproved")
     return int(bool(wrong))

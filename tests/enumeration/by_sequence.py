@@ -44,7 +44,13 @@ class Hold(NamedTuple):
     amount: int
 
 
+class TooHardError(Exception):
+    """The enumeration was given up."""
+
+
 class Enumeration:
+    most_nodes = math.inf  # A few instances in a thousand take minutes.
+
     def __init__(self, instance, past, weights, soft_deadlines):
         self.instance, self.past, self.weights, self.soft_deadlines = instance, past, weights, soft_deadlines
         self.jobs, self.machines = instance.jobs, instance.machine_names
@@ -54,7 +60,7 @@ class Enumeration:
         order = [index[name] for name in instance.start_order or []]
         self.in_order = list(pairwise(order))
         (self.settled, self.cycle), self.spans = self.settling(), {}
-        self.best, self.seen = None, set()
+        self.best, self.seen, self.nodes = None, set(), 0
         self.extend(())
 
     def settling(self):
@@ -286,10 +292,16 @@ class Timetable:
         return at(job, SETUP_START), 0
 
     def untangle(self, activities, holds):
-        stack, seen = [(frozenset(), [0] * (4 * len(self.whole.jobs) + 1))], set()
+        stack, seen = (
+            [(frozenset(self.last_chances(activities, holds)), [0] * (4 * len(self.whole.jobs) + 1))],
+            set(),
+        )
         horizon = self.whole.horizon(activities)
         while stack:
             extra, time = stack.pop()
+            self.whole.nodes += 1
+            if self.whole.nodes > self.whole.most_nodes:
+                raise TooHardError
             time = self.settle(activities, [*self.arcs, *extra], time, horizon)
             # The times have taken in the arcs from time 0.
             extra = frozenset(arc for arc in extra if arc[0] != ZERO)
@@ -309,6 +321,28 @@ class Timetable:
                     if time[at(job, START)] < old
                 ]
             stack += [(extra | {arc}, time) for arc in ways]
+
+    def last_chances(self, activities, holds):
+        """An activity that fits between no two repeating reductions must start before only those are left."""
+        whole = self.whole
+        for own in (own for own in activities if own.length):
+            amounts = {
+                name: sum(hold.amount for hold in holds[name] if hold.until[0] == own.start + 1)
+                for name in own.resources
+            }
+            time = whole.settled
+            while time < whole.settled + whole.cycle and (span := whole.span(own, time, 0)):
+                in_the_way = [
+                    end
+                    for name, amount in amounts.items()
+                    for begin, end, capacity in _reduced(whole.resources[name], *span)
+                    if capacity < amount and max(begin, span[0]) < min(end, span[1])
+                ]
+                if not in_the_way:
+                    break
+                time = max(in_the_way)
+            else:
+                yield own.start, ZERO, -whole.settled
 
     def settle(self, activities, arcs, time, horizon):
         """The least times from these on, or None."""
