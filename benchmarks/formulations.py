@@ -1,4 +1,4 @@
-"""The three MILP formulations side by side: `python benchmarks/formulations.py [--proofs]`.
+"""The three MILP formulations side by side: `python benchmarks/formulations.py [--proofs 6 10]`.
 
 The first table has the size and the LP bound of each model, which do not depend on the computer. With
 `--proofs`, a second one tells what HiGHS proves by itself, on one thread.
@@ -6,6 +6,7 @@ The first table has the size and the LP bound of each model, which do not depend
 
 import argparse
 import math
+import time
 from itertools import product
 from statistics import mean
 
@@ -48,25 +49,26 @@ def relaxations():
             print(f"| {objective} | {jobs} | {name} | {sizes} | {share:.1%} |", flush=True)
 
 
-def proofs(seconds):
-    print("\n| objective | jobs | formulation | proved of 3 | mean seconds | mean nodes |")
+def proofs(sizes, seconds):
+    print("\n| objective | jobs | formulation | proved of 3 | mean processor seconds | mean nodes |")
     print("|---|--:|---|--:|--:|--:|")
-    for objective, jobs, name in product(OBJECTIVES, JOBS, FORMULATIONS):
+    for objective, jobs, name in product(OBJECTIVES, sizes, FORMULATIONS):
         options = {"formulation": name, "alone": True, "threads": 1, "time_limit": seconds}
+        began = time.process_time()
         results = [changeover.solve(case, "milp", **options) for case in instances(objective, jobs)]
-        proved, runtime = sum(r.status == "optimal" for r in results), mean(r.runtime for r in results)
+        proved, runtime = sum(r.status == "optimal" for r in results), (time.process_time() - began) / 3
         nodes = mean(result.details["nodes"] or 0 for result in results)
-        print(f"| {objective} | {jobs} | {name} | {proved} | {runtime:.1f} | {nodes:,.0f} |", flush=True)
+        print(f"| {objective} | {jobs} | {name} | {proved} | {runtime:.2f} | {nodes:,.0f} |", flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--proofs", action="store_true")
-    parser.add_argument("--time-limit", type=float, default=5.0, help="for each of the 36 proofs")
+    parser.add_argument("--proofs", type=int, nargs="+", metavar="JOBS")
+    parser.add_argument("--time-limit", type=float, default=5.0, help="for each proof")
     arguments = parser.parse_args()
     relaxations()
     if arguments.proofs:
-        proofs(arguments.time_limit)
+        proofs(arguments.proofs, arguments.time_limit)
 
 
 if __name__ == "__main__":

@@ -114,8 +114,12 @@ class CombinatorialBounds:
         return int(plant.change_weight[(past.machine != NONE) & (past.start < start)].sum())
 
     def _least_setups(self, term: int) -> int:
-        arrays = self.run.arrays if term == TOTAL_SETUP else self.run.plant.costs
-        return 0 if arrays is None else simple.least_total_setup(arrays)
+        arrays, costs, floor = self.run.arrays, self.run.plant.costs, self.run.plant.floor
+        if term != TOTAL_SETUP:
+            return 0 if costs is None else simple.least_total_setup(costs)
+        return max(
+            simple.least_total_setup(arrays), 0 if floor is None else load.cleaning_time(arrays, floor)
+        )
 
     def _load(self, term: int) -> int:
         arrays = self.run.arrays

@@ -12,6 +12,7 @@ import numpy as np
 from changeover.bounds.exclusion import exclusive_jobs
 from changeover.bounds.working import OpenHours, Supply
 from changeover.core.arrays import FORBIDDEN, NEVER, Arrays, Ints
+from changeover.core.floor import Floor
 from changeover.core.plant import Plant
 from changeover.runtime.run import Run
 
@@ -91,6 +92,17 @@ def setups_done(plant: Plant, hours: OpenHours, total_setup: int) -> int:
     crews = set.intersection(*({crew for crew, _ in held} for held in plant.crews))
     supplies = [hours.of_resources([crew], max(1, plant.capacity.item(crew))) for crew in crews]
     return max((supply.time_for(total_setup) for supply in supplies), default=0)
+
+
+def cleaning_time(arrays: Arrays, floor: Floor) -> int:
+    """A machine with work P is cleaned at least `(since + P) / every - 1` times, each for `length`.
+
+    So a tick of work costs `length / every`, and each job is counted on the machine where it costs least.
+    """
+    length, every = np.where(floor.every < NEVER, floor.cleaning, 0), floor.every.clip(1)
+    cost = np.where(arrays.duration == FORBIDDEN, np.inf, arrays.duration * (length / every)).min(axis=1)
+    charged = cost.sum() + (length * np.minimum(floor.since / every, 1)).sum()
+    return max(0, math.ceil(charged * (1 - 1e-9)) - int(length.sum()))
 
 
 def tardiness(pool: Pool, due: Ints, weight: Ints) -> int:

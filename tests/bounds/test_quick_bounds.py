@@ -11,7 +11,7 @@ from changeover.bounds.exclusion import heaviest_clique
 from changeover.bounds.working import Supply
 from changeover.problem.hours import NEVER, Hours
 from changeover.runtime.run import Options, Run
-from tests.support import best_levels, plants, replans
+from tests.support import best_levels, floors, plants, replans
 
 DAY_SHIFT = {"period": 24, "open": [[6, 14]]}
 
@@ -81,6 +81,18 @@ def test_a_choice_supplies_the_time_of_all_its_members():
 def test_a_step_that_may_overlap_is_not_read_as_one_that_waits():
     overlap = [{"before": "j0", "after": "j1", "kind": "start_start", "lag": 3}]
     assert quick(Instance(machines=2, jobs=jobs(2, duration=8), precedences=overlap)) == [11]
+
+
+def test_cleanings_count_as_setups():
+    cleanings = [{"every": 10, "length": 3, "since": 10}]
+    instance = Instance(machines=1, jobs=jobs(4, duration=5), cleanings=cleanings)
+    assert (quick(instance), quick(instance.replace(objective="total_setup"))) == ([26], [6])
+
+
+@settings(max_examples=40)
+@given(floors(always=["cleanings"], objectives=["total_setup", "makespan"], without=["pins", "forbidden"]))
+def test_they_hold_with_cleanings(instance):
+    assert_valid(instance)
 
 
 def test_one_crew_does_every_setup():
