@@ -149,6 +149,13 @@ def test_a_deadline_thaws_only_the_machine_that_it_needs():
     assert result.replanning.released == ["c"]
 
 
+def test_an_impossible_deadline_is_blamed_without_the_freeze_and_its_nearest_miss_keeps_it():
+    today = PAINT.replace(jobs=[*PAINT.jobs, {"id": "N", "duration": 2, "family": "white", "deadline": 5}])
+    result = replan(today, PLAN, now=2, freeze=4, **EXACT)
+    assert (result.status, result.conflict[0].job) == ("infeasible", "N") and "freeze" in result.notes[-1]
+    assert PLAN[1] in result.nearest_miss.schedule.root
+
+
 def test_a_new_order_is_quoted():
     today = PAINT.replace(jobs=[*PAINT.jobs, {"id": "N", "duration": 2, "family": "black", "due": 14}])
     (quote,) = replan(today, PLAN, now=2, freeze=100, **EXACT).changes

@@ -81,10 +81,12 @@ class Thaw:
         if result.schedule is not None or not (self._unfrozen or self.is_interrupted):
             return update
         if self._unfrozen is None or not (self._unfrozen[1].infeasible or self._unfrozen[1].conflict):
-            return update | {"status": "unknown", "conflict": [], "conflict_minimal": False}
+            note = "No schedule was found in time, with the frozen jobs or without, and none was ruled out."
+            return update | {"status": "unknown", "conflict": [], "conflict_minimal": False, "notes": [note]}
         remainder, run = self._unfrozen
         diagnosis.require_conflict(run)
         update |= {"status": "infeasible", "lower_bound": None, "lower_bounds": None}
+        update["notes"] = ["No schedule meets all the rules, even without the freeze."]
         conflict = [as_stated(own, remainder) for own in run.conflict]
         return update | {"conflict": conflict, "conflict_minimal": run.conflict_minimal}
 
