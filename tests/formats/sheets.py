@@ -2,12 +2,18 @@
 
 import csv
 import io
+import json
 
 import pytest
 import xlsxwriter
 
 from changeover import InputError, read
+from tests.support import ROOT
 
+CASES = [
+    json.loads(line)
+    for line in (ROOT / "tests/fixtures/cases/table-cases.jsonl").read_text(encoding="utf-8").splitlines()
+]
 JOBS = "job,family,duration\nA,Red,3\nB,Blue,4\nC,Red,5\n"
 MATRIX = "from,Red,Blue\nRed,0,7\nBlue,2,0\n"
 

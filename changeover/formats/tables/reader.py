@@ -135,7 +135,7 @@ class _Reader:
         self._calendars = Calendars(book, self._times, findings)
         tools = book.take_tables(declared.RESOURCES, ["resource"])
         self._resources = resources.Resources(
-            tools, self._calendars.shifts.counted(hint), self._times, findings
+            tools, self._calendars.shifts.counted(hint, self._orders.tables), self._times, findings
         )
         self._needs = Needs(self._orders, self._resources, findings)
         self._setup_sheets = SetupSheets(book, self._orders, hint, settings, options, findings)
@@ -150,7 +150,10 @@ class _Reader:
         stations = (
             Names("machine", [*listed.names.all, *listed.centres], listed.names.aliases) if listed else None
         )
-        if steps := route_table(orders, stations):
+        operations = names_of(
+            "step", (cell for own in products.pairs for cell in own.table.values("operation"))
+        )
+        if steps := route_table(orders, stations, operations, findings):
             orders.add_routings(steps)
         products.settle_operations()
         self._pairs = products.pairs
@@ -179,6 +182,8 @@ class _Reader:
         sheets = self._book.of(declared.PRECEDENCES)
         self._book.remove(*sheets)
         precedences = Precedences(orders, sheets, durations.overlap, times, findings)
+        if machines and machines.table and "blocks" in machines.table.columns:
+            precedences.hold_machines(machines, {job.id: job.machines for job in jobs})
         for job in (job for job in jobs if job.id in precedences.tails):
             job.times["tail"] = times.longest(
                 [precedences.tails[job.id], *filter(None, [job.times.get("tail")])]

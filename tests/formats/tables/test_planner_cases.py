@@ -1,19 +1,13 @@
 """Small exports with their optimal value or their refusal, as folders and as workbooks."""
 
-import json
 import re
 from datetime import datetime, time
 
 import pytest
 
 from changeover import InputError, read
-from tests.formats.sheets import keywords, rows_of, saved, workbook
-from tests.support import ROOT, best_levels
-
-CASES = [
-    json.loads(line)
-    for line in (ROOT / "tests/fixtures/cases/table-cases.jsonl").read_text(encoding="utf-8").splitlines()
-]
+from tests.formats.sheets import CASES, keywords, rows_of, saved, workbook
+from tests.support import best_levels
 
 
 def typed(text):

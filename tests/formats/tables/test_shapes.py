@@ -97,6 +97,7 @@ def test_durations(tmp_path, tables, expected):
         ("Max wait (min)", 9, "", [("A/1", "A/2", 9)]),
         ("Max wait (min)", "", 9, [("A/1", "A/2", 9)]),
         ("Tank held until emptied", "yes", "no", [("A/1", "A/2", "end")]),
+        ("Vat stays occupied until filling starts", "x", "", [("A/1", "A/2", "start")]),
         ("Blocks", "start", "", [("A/1", "A/2", "start")]),
         ("Send-ahead qty", 25, "", [("A/1", "A/2", 25, "start_start"), ("A/1", "A/2", 50, "end_end")]),
         ("Transfer batch", 100, "", [("A/1", "A/2")]),
@@ -126,6 +127,10 @@ def test_lots_move_through_the_steps_one_by_one(tmp_path):
         {
             "Orders": "Order,Product,Qty,Route\nA,p,60,Saw > Box\n",
             "Machines": "Machine,Rate (units/h)\nSaw,60\nBox,30\n",
+        },
+        {
+            "Orders": "Order,Product,Qty,Steps\nA,p,60,cut; pack\n",
+            "Rates": "Product,Operation,Machine,Rate (units/h)\np,pack,Box,30\np,cut,Saw,60\n",
         },
         {
             "Orders": "Order,Product,Qty\nA,p,60\n",
@@ -231,6 +236,23 @@ def test_a_mould_is_mounted_only_where_something_says_so(tmp_path, caplog):
     assert resources(tmp_path, tables | {"Lines": "Line,Mould mounted\nL1,M-1\nL2,\n"}) == mounted
 
 
+def test_a_column_of_people_on_the_shifts_and_an_alternative_tool(tmp_path):
+    orders = "Order,Product,Hours,Operators,Die,Alternative die\nA,p,1,2,D1,D2\n"
+    found = resources(
+        tmp_path, {"Orders": orders, "Shifts": "From,To,Operators\n06:00,14:00,2\n14:00,22:00,1\n"}
+    )
+    assert (found["Operators"]["capacity"], found["Operators"]["reduced"][0]["during"][0]) == (2, (8, 16))
+    assert found["D1 or D2"] == {"any_of": ["D1", "D2"]}
+
+
+def test_the_sheet_of_machines_says_which_is_held(tmp_path):
+    tables = {
+        "Orders": "Order,Step,Line,Hours\nA,1,T,5\nA,2,F,1\nA,3,T,1\n",
+        "Lines": "Line,Held until emptied\nT,yes\nF,no\n",
+    }
+    assert arcs(read_tables(tmp_path, tables)) == [("A/1", "A/2", "end"), ("A/2", "A/3")]
+
+
 def test_shifts_that_overlap_add_their_headcounts(tmp_path):
     shifts = "For,Days,From,To,Headcount\nPacker,Mon,06:00,14:00,2\nPacker,Mon,10:00,18:00,1\n"
     (packer,) = resources(
@@ -257,6 +279,9 @@ UNSETTLED = [
         {"Orders": "Order,Hours,Load\nA,1,2\n", "Lines": "Line,Capacity\nL1,4\n"},
         "in a batch, which is not supported",
     ),
+    ({"Lines": "Line,Performance\nL1,0.85\nL2,0.6\n"}, "it holds percentages"),
+    ({"Orders": "Order,Hours,Weg\nA,1,L1 -> L2\n"}, "it lists steps"),
+    ({"Materials": "Material,On hand,ETA\ncap,1,2027-03-02\n"}, "holds stock"),
     ({"Bill of materials": "Product,Component\np,q\n"}, "not supported"),
     ({"Lines": "Line,Efficiency\nL1,0.8\nL2,80\n"}, "a part of 1 or a percentage"),
     ({"Lines": "Line,Cleaning time (h)\nL1,2\n"}, "after how long"),

@@ -1,14 +1,15 @@
-"""Whatever is typed into the example works, the answer is an instance or a message."""
+"""Whatever is typed into the example works or a small case, the answer is an instance or a message."""
 
 import random
 from contextlib import suppress
+from datetime import datetime
 
 from changeover import InputError
-from changeover.formats.options import Options
-from changeover.formats.tables import reader
+from changeover.formats.source import options_of
+from changeover.formats.tables import export
 from changeover.formats.tables.cells.grid import UNCALCULATED, Findings, Sheet
 from changeover.formats.tables.declarations.declared import KINDS
-from tests.formats.sheets import rows_of
+from tests.formats.sheets import CASES, keywords, rows_of
 from tests.support import ROOT
 
 WORKS = {
@@ -54,23 +55,32 @@ HEADINGS = [name for kind in KINDS.values() for name in kind.fields] + [
 ]
 
 
-def test_no_slip_crashes_the_reader():
-    rng, read = random.Random(0), 0
-    for _ in range(100):
-        tables = {name: [list(row) for row in rows] for name, rows in WORKS.items()}
-        for rows in rng.choices(list(tables.values()), k=rng.randint(1, 3)):
-            row = rng.choice([0, rng.randrange(len(rows))])
+def slipped(tables, rng):
+    tables = {name: [list(row) for row in rows] for name, rows in tables.items()}
+    for rows in rng.choices(list(tables.values()), k=rng.randint(1, 3)):
+        row = rng.choice([0, rng.randrange(len(rows))])
+        if rng.random() < 0.5:
             rows[row][rng.randrange(len(rows[row]))] = rng.choice(CELLS if row else HEADINGS + CELLS)
-        if rng.random() < 0.3:
-            tables[rng.choice([*KINDS, "Other"])] = tables.pop(rng.choice(list(tables)))
+        else:
+            heading, cells = rng.choice(HEADINGS), rng.choices([*CELLS, "2", "2", "yes", *rows[-1]], k=2)
+            for number, own in enumerate(rows):
+                own.append(rng.choice(cells) if number else heading)
+    if rng.random() < 0.2:
+        tables[rng.choice([*KINDS, "Other"])] = tables.pop(rng.choice(list(tables)))
+    return [Sheet("export", name, rows) for name, rows in tables.items()]
+
+
+def test_no_slip_crashes_the_reader(rounds=300, seed=0):
+    rng, read = random.Random(seed), 0
+    for number in range(rounds):
+        case = rng.choice(CASES)
+        tables, given = (
+            {name: rows_of(text) for name, text in case["tables"].items()},
+            keywords(case["options"]),
+        )
+        tables, given = (tables, given) if number % 10 else (WORKS, {})
+        replans = rng.choice([{}, {"keep_families": ["Caps"], "time_zero": datetime(2027, 1, 10)}])
         with suppress(InputError):
-            sheets = [Sheet("works", name, rows) for name, rows in tables.items()]
-            read += bool(
-                reader.read(
-                    sheets,
-                    None,
-                    Options(keep_families=rng.choice([None, ("Caps",)])),
-                    findings=Findings(is_quiet=True),
-                ).jobs
-            )
-    assert read > 5
+            options = options_of(given | replans)
+            read += bool(export.read(slipped(tables, rng), None, options, Findings(is_quiet=True)).jobs)
+    assert read > 15

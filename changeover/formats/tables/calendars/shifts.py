@@ -1,9 +1,11 @@
 """When each machine and crew works: by shifts, by hours per day or by a grid of them, and in overtime."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from changeover.formats.tables.calendars.spans import SpanReader, Spans, date_columns, has_shifts, has_spans
+from changeover.formats.tables.cells import contents
 from changeover.formats.tables.cells.columns import Table
 from changeover.formats.tables.cells.grid import Cell, Findings, key, some
 from changeover.formats.tables.cells.names import Names, items
@@ -11,6 +13,7 @@ from changeover.formats.tables.cells.times import Times
 from changeover.formats.tables.choices import ignore_option, sheet_option
 from changeover.formats.tables.declarations import declared
 from changeover.formats.tables.declarations.book import Book
+from changeover.formats.tables.declarations.vocabulary import CREW
 from changeover.formats.tables.orders.machine_columns import MACHINE_LIKE
 from changeover.formats.tables.orders.machines import Machines, is_unrestricted
 from changeover.formats.tables.orders.records import Entry, names_of
@@ -45,11 +48,12 @@ class Shifts:
         self.stops: list[tuple[Owners, Spans]] = []
         # By crew, each of its shifts with the number of people.
         self.headcounts: dict[str, list[tuple[Spans, int]]] = {}
+        self._crew_columns: list[tuple[Table, str, str]] = []
         self.named: list[Named] = []
 
-    def counted(self, machines: Names | None) -> list[str]:
+    def counted(self, machines: Names | None, orders: list[Table]) -> list[str]:
         """The crews that have a headcount. Beside machines alone, that column is the guard's."""
-        crews = []
+        crews = [top for table in self.tables for top in self._find_crew_columns(table, orders)]
         for table in (table for table in self.tables if "headcount" in table.columns):
             rows = (row for row in table.rows(Findings()) if not table.cell(row, "headcount").is_nothing)
             cells = (cell for row in rows if not is_unrestricted(cell := table.cell(row, "for")))
@@ -63,6 +67,23 @@ class Shifts:
             if not own:
                 del table.columns["headcount"]
         return list(names_of("crew", crews).all)
+
+    def _find_crew_columns(self, table: Table, orders: list[Table]) -> list[Cell]:
+        """Such as `Packers`, where the orders have that heading too, or need a Packer."""
+        tops = [top for top in table.unused() if CREW.search(key(top.text)) or key(top.text).endswith("ers")]
+        cells = [cell for own in (orders if tops else []) for cell in [*own.unused(), *own.values("needs")]]
+        names = {
+            key(name).removesuffix("s"): name
+            for name in (re.sub(r" [x\xd7] ?\d+$", "", own) for cell in cells for own in items(cell))
+        }
+        crews = []
+        for top in tops:
+            if (name := names.get(key(top.text).removesuffix("s"))) and all(
+                map(contents.is_whole, table.below(top))
+            ):
+                self._crew_columns.append((table, table.take(top, f"headcount of {name}"), name))
+                crews.append(top._replace(value=name))
+        return crews
 
     def read(self, machines: Machines, people: dict[str, Entry], owners: Callable[[Cell], Owners]) -> None:
         """`people` has the resources that name their shifts."""
@@ -98,6 +119,10 @@ class Shifts:
             if spans.dated and "calendar" in key(table.sheet.name or "") and "shift" not in table.columns:
                 self._require_kind(table)
             names = workers(shift) if names is None and workers else names
+            for _, column, crew in (own for own in self._crew_columns if own[0] is table):
+                cell, crews = table.cell(row, column), self._owners(shift._replace(value=crew))
+                is_worked = self._count(cell._replace(value=cell.value or 0), crews, spans)
+                _add(self.hours, crews, spans if is_worked else Spans())
             if not self._count(table.cell(row, "headcount"), names, spans):
                 spans = Spans()
             stops = reader.stops(row, spans)
@@ -115,7 +140,9 @@ class Shifts:
                 self.headcounts.setdefault(name, []).append((spans, -1))
             return True
         if names is None or any(name in self._machines.names.all for name in names):
-            option = ignore_option(cell.sheet.cell(0, cell.column).text or "Headcount")
+            option = ignore_option(
+                next(own.heading("headcount") for own in self.tables if own.sheet is cell.sheet)
+            )
             self._findings.problem(
                 cell,
                 "a headcount is for a crew that the orders need, not for machines; name the crew, "

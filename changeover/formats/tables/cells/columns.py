@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from itertools import islice, takewhile
 
 from changeover.formats.tables.cells import measures
-from changeover.formats.tables.cells.grid import Cell, Findings, Sheet, column_letters, key, some
+from changeover.formats.tables.cells.grid import Cell, Findings, Sheet, column_letters, key, some, spaced
 from changeover.formats.tables.cells.numbers import decimal_mark, unit_named
 from changeover.formats.tables.choices import column_option, ignore_option
 from changeover.formats.tables.declarations import headings as known
@@ -37,6 +37,12 @@ class JudgedFields(dict[str, list[str]]):
     """Fields of which some go to a heading only if it passes their test, which looks at its cells."""
 
     tests: Mapping[str, Callable[[Cell], bool]]
+    # For `spaced` headings without their unit. They count after all listed headings.
+    patterns: Mapping[str, re.Pattern[str]]
+
+    def by_pattern(self, heading: str) -> list[str]:
+        words = spaced(split_unit(heading)[0] if heading.endswith((")", "]")) else heading)
+        return [name for name, pattern in self.patterns.items() if pattern.search(words)]
 
     @cached_property
     def ranks(self) -> dict[str, dict[str, int]]:
@@ -47,7 +53,7 @@ class JudgedFields(dict[str, list[str]]):
 
     def with_headings(self, others: Mapping[str, list[str]]) -> "JudgedFields":
         fields = JudgedFields({**self, **others})
-        fields.tests = self.tests
+        fields.tests, fields.patterns = self.tests, self.patterns
         return fields
 
 
@@ -340,7 +346,23 @@ def match_header(sheet: Sheet, row: int, fields: Fields) -> Table:
                 others = [] if word in ("measure", "rate", "cycletime", "money") else free[1:]
                 table.repeated += [(name, sheet.cell(row, other)) for other in others]
                 break
+    # A row with no known heading is a title or data.
+    for cell in cells if judged and judged.patterns and table.columns else []:
+        for name in judged.by_pattern(cell.text) if judged and cell.column not in taken else []:
+            if (
+                name not in table.columns
+                and cell.column not in taken
+                and (name not in tests or tests[name](cell))
+            ):
+                table.columns[name] = cell.column
+                taken.add(cell.column)
     return table
+
+
+def fields_of(heading: str, fields: Fields) -> list[str]:
+    """Those that a heading is known for, whatever its cells."""
+    named = [name for name, words in fields.items() if not keys_of(heading).isdisjoint(words)]
+    return named + (fields.by_pattern(heading) if isinstance(fields, JudgedFields) else [])
 
 
 def field_named(given: str, fields: Fields) -> str | None:

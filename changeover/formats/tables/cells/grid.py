@@ -52,6 +52,12 @@ def key(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
+def spaced(text: str) -> str:
+    """Lower-case words without accents, so that `MaxLag`, `max_lag` and `Max. lag` are one."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text[:200]) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain))).casefold()
+
+
 def fold(name: str) -> str:
     """What names have in common that differ only in letter case or in the width of their characters."""
     return (name if name.isascii() else unicodedata.normalize("NFKC", name)).casefold()

@@ -66,7 +66,7 @@ _RATE = re.compile(
 )
 _CYCLE = re.compile(r"cycle|takt|zyklus|ciclo|(?:unit|piece)time|stuckzeit")
 _WORK = re.compile(
-    r"(?:(?:std|standard|run|running|processing|process|proc|production|machine)|time|duration)*"
+    r"(?:(?:std|standard|variable|run|running|processing|process|proc|production|machine)|time|duration)*"
 )
 
 

@@ -20,7 +20,7 @@ from changeover.formats.tables.cells.names import Names
 from changeover.formats.tables.declarations import declared, headings
 from changeover.formats.tables.declarations.declared import JOBS, KINDS
 from changeover.formats.tables.declarations.kinds import Kind
-from changeover.formats.tables.declarations.vocabulary import NEGATION, STALE, spaced
+from changeover.formats.tables.declarations.vocabulary import HARMLESS, NEGATION, PEOPLE, STALE, spaced
 from changeover.formats.tables.orders.machine_columns import MACHINE_LIKE, machine_columns
 from changeover.problem.errors import InputError
 
@@ -70,13 +70,18 @@ def _kind_by_words(name: str) -> Kind | None:
 
 
 def _kind_by_headings(sheet: Sheet, name: str) -> Kind | None:
-    """`Shift start` and `Shift end` say what a sheet is, unless its name says otherwise."""
+    """Headings such as `Shift start` say what a sheet is, unless its name says otherwise."""
     if _TIME_OFF.search(name) or NEGATION.search(name) or re.search(declared.DOWNTIME.words, name):
         return None
     rows = islice(sheet.filled_rows(), 3)
     keys = {key(value) for row in rows for value in sheet.rows[row][:30] if isinstance(value, str)}
     is_of_shifts = {"shiftstart", "shiftend"} <= keys and keys.isdisjoint(headings.ORDER + headings.PRODUCT)
-    return declared.SHIFTS if is_of_shifts else None
+    is_grid = re.fullmatch(r"(?:\w+ )?(?:hours|capacity(?: h| hours)?)", name) and keys & {"date", "day"}
+    if is_of_shifts or (
+        is_grid and not HARMLESS.search(name) and keys.isdisjoint(headings.ORDER + headings.PRODUCT)
+    ):
+        return declared.SHIFTS
+    return declared.RESOURCES if PEOPLE.search(name) and keys & {"skills", "skill"} else None
 
 
 def _lists_centres(sheet: Sheet) -> bool:

@@ -141,16 +141,18 @@ SCRAP = Column(
     "scrap",
     SHARE,
     "The part that is not. Durations are divided by the rest.",
-    "scrap rate, reject rate, scrap percent, scrap pct, expected scrap, ausschuss",
+    "scrap rate, reject rate, waste, ausschuss",
     test=judging.is_yield,
+    pattern=r"^(?:expected |planned |process |yield )?(?:scrap|waste|loss|rejects?)(?: rate| percent| pct)?$",
 )
 LOSSES = (EFFICIENCY, YIELD, SCRAP)
 FIXED_TIME = Column(
     "fixed time",
     TIME,
     "What a job takes besides the time for its pieces.",
-    "base time, fixed duration, fixed run time",
-    test=judging.holds_lengths,
+    "base time, fixed duration, time per order",
+    test=judging.is_fixed_time,
+    pattern=r"^(?:fixed|base)(?: run| process| processing)?(?: time| minutes| hours| min| h)?$",
 )
 CLEANUP = Column(
     "cleanup",
@@ -203,8 +205,8 @@ LAG_AFTER = Column(
     TIME,
     "The least wait before the next step. After an order's last step it is a tail.",
     "ageing time, cooling time",
-    known.LAG_AFTER,
-    judging.holds_lengths,
+    test=judging.is_wait,
+    pattern=known.LAG_AFTER,
 )
 MAX_LAG = Column(
     "max lag",
@@ -219,23 +221,27 @@ MAX_WAIT = Column(
     TIME,
     "The longest wait before the next step.",
     "longest wait, hold time",
-    known.MAX_WAIT,
-    judging.holds_lengths,
+    test=judging.holds_lengths,
+    pattern=known.MAX_WAIT,
 )
 BLOCKS = Column(
     "blocks",
     "yes, no, start or end",
     "The machine is held until the next step starts, or until it ends if this says end or emptied.",
-    "holds machine until next step, held until emptied",
-    known.BLOCKS,
-    judging.holds_blocking,
+    "holds machine until next step, held until emptied, blocking",
+    test=judging.holds_blocking,
+    pattern=known.BLOCKS,
 )
 BETWEEN_STEPS = (TRANSFER, LAG_AFTER, MAX_LAG, MAX_WAIT, BLOCKS)
 ROUTE = Column(
     "route",
     NAMES,
     "The work centres of its steps, in their order, as in Saw > Paint.",
-    "routing, process route, process flow, routing steps",
+    "routing, steps",
+    headings(
+        "route, routing, process route, process flow, routing steps, process steps, steps, operations, path"
+    ),
+    judging.holds_words,
 )
 PROGRESS = (
     Column(
@@ -276,10 +282,8 @@ HOURS_PER_DAY = Column(
     "hours per day",
     "hours",
     "It is open for that long each day, from the time of day at which the plan begins.",
-    "daily hours, available hours",
-    [
-        *(own + "hoursperday" for own in headings(", working, available, operating, open, production, run")),
-        *headings("hours a day, hours/day, h/day, hrs/day, hrs per day, h per day, stunden pro tag"),
-    ],
-    judging.is_hours_per_day,
+    "daily hours, available hours, stunden pro tag",
+    test=judging.is_hours_per_day,
+    pattern=r"^(?:(?:work|working|available|operating|open|production|run|running|shift) )?"
+    r"(?:hours|hrs|h) (?:per |a )?day$|^daily (?:capacity|(?:working|available|operating) hours)$",
 )

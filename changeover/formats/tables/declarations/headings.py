@@ -125,6 +125,9 @@ ALLOWED = headings(
 ALLOWED += MACHINE + headings("compatible machines, compatible lines, qualified lines, presses")
 ALLOWED += _joined(headings("approved, usable, allowed, eligible, qualified"), "machines, lines, presses")
 PREFERRED = _joined(headings("preferred, primary, main, default, first"), "machine, line, press, work centre")
+OTHER_TOOL = re.compile(
+    r"(?:alt|alternative|alternate|backup|spare) (?:tool|mou?ld|die|fixture|head)(?: \d)?"
+)
 OTHER_MACHINES = [
     heading + number
     for heading in _joined(
@@ -164,31 +167,20 @@ TRANSFER = _joined(
     headings("transfer, send ahead, overlap"), "batch, batch size, lot, lot size, quantity, qty"
 )
 TRANSFER += headings("send ahead, weitergabemenge")
-_WAITS = headings("ageing, aging, cooling, curing, cure, drying, resting, rest, maturing, maturation")
-LAG_AFTER = headings("lag after, wait after, min wait after, wait time after, liegezeit") + _joined(
-    _WAITS, "time, "
+LAG_AFTER = (
+    r"^(?:(?:min |minimum )?(?:lag|wait|wait time) after|liegezeit|(?:min |minimum )?"
+    r"(?:ag(?:e)?ing|cool(?:ing)?|cur(?:e|ing)|dry(?:ing)?|resting|rest(?= time)|matur(?:ing|ation))"
+    r"(?: ?down| off)?(?: time| period)?(?: h| hours| min| minutes| days)?)$"
 )
 _MOST = headings("max, maximum, longest")
 MAX_LAG = _joined(_MOST, "lag, time lag, wait before, wait since previous step, wait after previous step")
-MAX_WAIT = _joined(
-    _MOST,
-    "wait, wait time, waiting time, hold, hold time, holding time, queue time, wait after, wait "
-    "until next step,"
-    "wait before next step, wait to next step, time to next step",
-) + headings("hold time, holding time")
+MAX_WAIT = (
+    r"^(?:max|maximum|longest) (?:\w+ )?(?:wait|hold|queue|time to next)|^hold(?:ing)? time(?: h| min)?$"
+)
 DIRECTION = re.compile("before|after|since|until|next|previous")
 BLOCKS = (
-    headings("blocks, blocking, blocks machine, no buffer")
-    + [
-        held + until
-        for held in _joined(headings("holds, hold, blocks"), "machine, tank, vessel, line")
-        + _joined(headings(", machine, tank, vessel"), "held, blocked, occupied")
-        for until in headings(
-            "until next step, until next step starts, until next step ends, until emptied, until empty,"
-            "until next operation, until the next step"
-        )
-    ]
-    + headings("holds machine, holds tank, tank held")
+    r"^(?!.*\bnot\b)(?:.*\b(?:held|holds?|occupied|occupies|block(?:s|ed)?|busy|full) .*\b(?:until|till)\b"
+    r"|(?:holds|blocks) (?:the )?(?:machine|tank|vessel|line)$|(?:tank|vessel) held$)"
 )
 HELD_UNTIL = re.compile(r"(?i)(?P<end>\bend(?:s|ed)?\b|empt|finish)|\bstart")
 LINKS = {
@@ -202,7 +194,7 @@ LINKS = {
     for word in headings(words)
 }
 # A row for each of these repeats its order or its step.
-COMPONENT = re.compile(r"component|ingredient|material|\bbom\b|input|consum|komponente")
+COMPONENT = re.compile(r"component|ingredient|material|\bbom\b|input|consum|komponente|child|part used")
 # Numbers under these are codes, and no figures.
 CODE = re.compile(r"\b(?:id|no|nr|number|code|ref|reference|zip|phone|order|plant|location|customer|year)\b")
 TASK = _joined(headings("task, activity, subtask"), ", id, no, name")

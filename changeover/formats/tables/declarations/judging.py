@@ -33,6 +33,18 @@ def is_duration(heading: Cell) -> bool:
     return not any(known.SIZE.match(key(cell.text)) for cell in heading.sheet.filled(heading.row))
 
 
+def is_fixed_time(heading: Cell) -> bool:
+    """A bare `Fixed` may well be a mark."""
+    return key(heading.text) not in ("fixed", "base") and holds_lengths(heading)
+
+
+def is_wait(heading: Cell) -> bool:
+    """`Aging (days)` is more likely the age of the order."""
+    is_short = split_unit(heading.text)[1] in ("hours", "minutes", "seconds")
+    is_said = re.search("time|period|after|zeit|cool|cur|dry|matur", key(heading.text))
+    return holds_lengths(heading) and bool(is_short or is_said)
+
+
 def _says_percent(heading: Cell, cells: list[Cell]) -> bool:
     return any(re.search("(?i)%|percent|pct", cell.text) for cell in [heading, *cells])
 
@@ -63,7 +75,12 @@ def is_progress(heading: Cell) -> bool:
 
 def is_hours_per_day(heading: Cell) -> bool:
     cells = sample(heading)
-    return mostly(cells, contents.is_length) and all((figure(cell) or 0) <= 24 for cell in cells)
+    is_unclear = "capacity" in key(heading.text) and split_unit(heading.text)[1] != "hours"
+    return (
+        not is_unclear
+        and mostly(cells, contents.is_length)
+        and all((figure(cell) or 0) <= 24 for cell in cells)
+    )
 
 
 def is_copies(heading: Cell) -> bool:

@@ -1,5 +1,6 @@
 """How a column and a kind of sheet are declared."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -34,7 +35,8 @@ _TESTS: dict[str, contents.Test] = {
 class Column:
     """`also` has the headings that the docs show, and `more` the keys of all, best first.
 
-    A heading that fails `test` is not read as this field, unless --column says so.
+    `pattern` finds further headings among the rest. A heading that fails `test` is not read as this
+    field, unless --column says so.
     """
 
     name: str
@@ -43,6 +45,7 @@ class Column:
     also: str = ""
     more: Sequence[str] = ()
     test: Callable[[Cell], bool] | None = None
+    pattern: str = ""
 
     @property
     def keys(self) -> list[str]:
@@ -76,4 +79,7 @@ class Kind:
     def fields(self) -> JudgedFields:
         fields = JudgedFields({column.name: column.keys for column in self.columns})
         fields.tests = {column.name: column.test for column in self.columns if column.test}
+        fields.patterns = {
+            column.name: re.compile(column.pattern) for column in self.columns if column.pattern
+        }
         return fields

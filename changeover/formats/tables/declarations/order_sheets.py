@@ -120,7 +120,8 @@ JOBS = Kind(
             "depends on, after",
             headings(
                 "predecessors, predecessor, predecessor ids, preds, pred, depends on, dependencies, "
-                "dependency, prerequisites, after, must follow, preceded by, vorgänger, predecessor id"
+                "dependency, prerequisites, after, must follow, preceded by, vorgänger, predecessor id,"
+                "previous job, previous task"
             ),
         ),
         Column("successors", NAMES, "The jobs that must wait for this one.", "successor, nachfolger"),
@@ -261,9 +262,11 @@ PRECEDENCES = Kind(
             TIME,
             "The least wait between them. Below 0, they may overlap by that much.",
             "time lag, min lag, delay, wait",
-            headings("lag, time lag, min lag, delay, wait, min wait") + known.LAG_AFTER,
+            pattern=f"^min wait$|{known.LAG_AFTER}",
         ),
-        Column("max lag", TIME, "The longest wait.", "max wait, hold time", known.MAX_LAG + known.MAX_WAIT),
+        Column(
+            "max lag", TIME, "The longest wait.", "max wait, hold time", known.MAX_LAG, pattern=known.MAX_WAIT
+        ),
         Column(
             "kind",
             "end_start, start_start or end_end",

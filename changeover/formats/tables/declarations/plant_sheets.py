@@ -20,32 +20,23 @@ _CLEANING = (
         TIME,
         "The most running time between two cleanings.",
         "max run hours between cleanings, cleaning interval",
-        [
-            most + running + between
-            for most in headings("max, maximum, most, ")
-            for running in headings(
-                "run hours, hours, run time, time, running hours, run, running time, minutes"
-            )
-            for between in headings(
-                "between cleanings, between cleaning, before cleaning, between cleans, between "
-                "cip, before cip,"
-                "between washes, without cleaning"
-            )
-        ]
-        + headings("clean every, cleaning every, clean after, cip every, cip interval, wash every, every"),
+        ["cleanevery", "every"],
+        pattern=r"\b(?:between|before|without) (?:clean|cip|wash)"
+        r"|^(?:clean|cip|wash)\w* (?:every|interval|after)\b",
     ),
     Column(
         "cleaning time",
         TIME,
         "How long a cleaning takes. A changeover that is as long counts as one.",
-        "cleaning, cleaning duration, cleaning length, clean time, CIP time, CIP duration, wash time",
+        "cleaning, CIP duration",
+        pattern=r"^(?:clean|cip|wash)\w* (?:time|duration|length)\b",
     ),
     Column(
         "since cleaning",
         TIME,
         "The running time since the last cleaning, when the plan begins.",
-        "hours since cleaning, hours since last cleaning, run hours since cleaning, since last cleaning, "
-        "run hours since last cleaning, time since cleaning, hours since CIP",
+        "hours since last cleaning",
+        pattern=r"\bsince (?:the )?(?:last )?(?:clean|cip|wash)",
     ),
 )
 MACHINES = Kind(
@@ -135,9 +126,11 @@ MACHINES = Kind(
             "copies",
             WHOLE,
             "How many jobs it runs at once. A count of 2 gives the machines Oven 1 and Oven 2.",
-            "capacity, production capacity, station capacity, number of machines, machine count, count, "
-            "parallel machines, parallel jobs, no of machines, number of stations",
+            "capacity, number of machines, count, slots",
             test=judging.is_copies,
+            pattern=r"^(?:(?:production|station|parallel|job) capacity|(?:machine|station) count"
+            r"|(?:parallel|no of|number of) (?:machines|stations|slots)"
+            r"|(?:max )?(?:parallel|concurrent) jobs)$",
         ),
         Column("setup", TIME, "A setup before every job on it.", "setup time", test=judging.holds_lengths),
         common.CLEANUP,
@@ -153,6 +146,7 @@ MACHINES = Kind(
                 for heading in (state + tool, tool + state)
             ],
         ),
+        common.BLOCKS,
         *_CLEANING,
     ),
     "machine, resources, work centers, maschinen, production lines, workstations, presses, equipment, "
@@ -253,6 +247,7 @@ RESOURCES = Kind(
             "Whether the tool is in the machine from the start of a job's changeover.",
             "stays mounted, stays in machine, held during setup, held during changeover",
             test=judging.holds_marks,
+            pattern=r"^(?:stays|remains|sits) (?:mounted|in|on)\b",
         ),
         Column(
             "mounted on",

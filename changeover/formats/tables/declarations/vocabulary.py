@@ -1,13 +1,8 @@
 """Words that tell a rule from a remark in unread columns and sheets. All are for `spaced` text."""
 
 import re
-import unicodedata
 
-
-def spaced(text: str) -> str:
-    """Lower-case words without accents, so that `MaxLag`, `max_lag` and `Max. lag` are one."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text[:200]) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain))).casefold()
+from changeover.formats.tables.cells.grid import spaced as spaced
 
 
 def _words(whole: str, beginnings: str = "", anywhere: str = "") -> re.Pattern[str]:
@@ -57,7 +52,7 @@ MAYBE_RULE = _words(
     skill, tool, tooling, mould, mold, resource, machine, work cent(?:re|er), allowed, rule, only, start,
     (?<= )finish, finish(?= ), end, window, release, active, enabled, duration, parameter, same line,
     preferred, alternat(?:iv)?e, pause, cleaning, wash, prep, preparation, make ?ready,
-    printing plate, ^hard$, strict, mandatory""",
+    occupied, stays, waste, loss, reject, shrinkage, printing plate, ^hard$, strict, mandatory""",
     """efficien, utili[sz]ation, availab, unavailab, downtime, exclu, incompatib, compatib, preempt,
     interrupt, wartung, reinig, feiertag, kalender, kapazit, werkzeug, maschine, reihenfolge, verfugbar,
     geschwindig, personal, mantenimiento, limpieza, capacidad, capacite, maquina, velocidad, vitesse, caden,
@@ -116,6 +111,7 @@ UNSUPPORTED = {
     ),
 }
 LOAD = _words("load, charge, space, footprint, slots")
+PEOPLE = _words("staff, employee, people, worker, personnel, team")
 STOCK = _words("stock, inventory, on hand, bestand, lagerbestand, purchase orders, receipts")
 BOM = _words("bom, bill of materials?, bills of materials?, stuckliste")
 # Of a sheet with times: whether they are open or closed.

@@ -5,9 +5,10 @@ from collections.abc import Container
 from typing import NamedTuple
 
 from changeover.formats.tables.cells import contents, dates
-from changeover.formats.tables.cells.columns import Table, keys_of, split_unit
+from changeover.formats.tables.cells.columns import Table, fields_of, split_unit
 from changeover.formats.tables.cells.grid import NO, YES, Cell, Findings, some
-from changeover.formats.tables.cells.measures import pace_in
+from changeover.formats.tables.cells.measures import measure_in, pace_in
+from changeover.formats.tables.cells.names import items
 from changeover.formats.tables.cells.numbers import SECONDS
 from changeover.formats.tables.choices import column_option, ignore_option
 from changeover.formats.tables.declarations import declared, headings, statuses
@@ -123,10 +124,9 @@ class ColumnGuard:
         unit = f" ({own})" if (own := split_unit(heading)[1]) and not heading.endswith(")") else ""
         name = suspicion.field.partition(" (")[0]
         # A field that was matched and then left unread would be left unread again.
-        is_spurned = name in _ONLY_WITH_OTHERS and not keys_of(heading).isdisjoint(
-            self._table.fields.get(name, ())
-        )
-        is_taken = name in self._table.columns and keys_of(heading).isdisjoint(self._table.fields[name])
+        is_known = name in fields_of(heading, self._table.fields)
+        is_spurned = is_known and name in _ONLY_WITH_OTHERS
+        is_taken = name in self._table.columns and not is_known
         if (likely := next((own for own in fits if own.name == name), None)) and not (is_spurned or is_taken):
             meaning = likely.meaning.partition(". ")[0].rstrip(".")
             option = column_option(suspicion.field + unit * (name == suspicion.field), heading)
@@ -158,17 +158,22 @@ class ColumnGuard:
                 * (30 if "month" in name else 1)
             )
             return found if any(0 < (contents.figure(cell) or 1) * days < 30 for cell in cells) else None
+        is_size = (
+            "capacity" in name and not pace_in(heading) and measure_in(heading)[0] not in (None, "units")
+        )
+        if self._is_of_machines and is_size:
+            return found or "a limit on what a machine holds"
         if self._clues.has_capacities and "job" in self._table.columns and words.LOAD.search(name):
             return "running jobs together in a batch" if all(map(is_number, cells)) else None
         return found
 
     def _suspicion(self, heading: str, cells: list[Cell]) -> _Suspicion | None:
         name, table = spaced(heading), self._table
-        field = next(
-            (own for own, known in table.fields.items() if not keys_of(heading).isdisjoint(known)), None
-        )
+        field = next(iter(fields_of(heading, table.fields)), None)
         if _SECOND_NAME.fullmatch(name) and table.columns.keys() & {"machine", "machines", "for"}:
             return None
+        if "route" in table.fields and any(map(self._is_route, cells)):
+            return _Suspicion("it lists steps", "route")
         # A lot may well be called L1.
         if not (self._is_of_machines or field == "job") and contents.mostly(
             cells, self._clues.names_machines
@@ -210,6 +215,8 @@ class ColumnGuard:
             return _Suspicion("some orders seem to be done; a column Status would be read")
         if self._is_progress(name) and all(map(is_number, cells)):
             return _Suspicion("some seems to be made already", "completed quantity")
+        if table.fields in _OF_EQUIPMENT and _are_shares(heading, cells):
+            return _Suspicion("it holds percentages", "efficiency")
         # A width in m is no time.
         if pace_in(heading) or (
             split_unit(heading)[1]
@@ -218,6 +225,10 @@ class ColumnGuard:
         ):
             return _Suspicion("it holds times or rates")
         return self._by_content(name, cells)
+
+    def _is_route(self, cell: Cell) -> bool:
+        steps = [cell._replace(value=step) for step in steps_in(cell)]
+        return len(steps) > len(items(cell)) and all(map(self._clues.names_machines, steps))
 
     def _is_settled(self, field: str | None, name: str) -> bool:
         if field in ("rate", "cycle time"):
@@ -264,6 +275,15 @@ class ColumnGuard:
         ):
             return _Suspicion("it takes something out of use", "allowed")
         return None
+
+
+def _are_shares(heading: str, cells: list[Cell]) -> bool:
+    values = [contents.figure(cell) or 0 for cell in cells]
+    if "%" in heading or any("%" in cell.text for cell in cells):
+        return all(map(contents.is_share, cells)) and not set(values) <= {1, 100}
+    return (
+        all(0.3 <= value <= 1 for value in values) and set(values) != {1} and not re.search(r"[(\[]", heading)
+    )
 
 
 def _is_changeover_cost(name: str, field: str | None) -> bool:

@@ -3,7 +3,7 @@
 from changeover.formats.tables.cells import contents
 from changeover.formats.tables.cells.columns import Table, split_unit
 from changeover.formats.tables.cells.grid import Cell
-from changeover.formats.tables.cells.measures import MONEY
+from changeover.formats.tables.cells.measures import MONEY, pace_in
 from changeover.formats.tables.cells.names import items
 from changeover.formats.tables.declarations import declared
 from changeover.formats.tables.declarations.kinds import MOMENT, TIME, Column, Kind
@@ -44,7 +44,7 @@ def fitting(kind: Kind, heading: str, cells: list[Cell], clues: Clues | None = N
         if column.holds in (TIME, MOMENT):
             return has_unit or not are_parts
         if not column.holds_names:
-            return not has_unit or column.holds in ("hours", "a number per time") or not are_figures
+            return not has_unit or column.holds == "hours" or pace_in(heading) is not None or not are_figures
         if clues and column.name in _OF_MACHINES and are_figures:
             return all(map(clues.machines.find_in, cells))
         if clues and column.name in _OF_JOBS:

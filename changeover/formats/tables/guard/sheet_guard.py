@@ -83,15 +83,16 @@ def _unsupported(sheet: Sheet, clues: Clues) -> str | None:
         return None
     if words.BOM.search(name):
         return "a bill of materials"
-    if not words.STOCK.search(name):
-        return None
     rows = [sheet.filled(row) for row in islice(sheet.filled_rows(), _MOST_ROWS)]
+    has_arrivals = any(clues.is_future(cell) for row in rows for cell in row)
+    if not words.STOCK.search(name):
+        is_stock = has_arrivals and any(words.STOCK.search(spaced(cell.text)) for cell in rows[0])
+        return "stock" if is_stock and not words.STALE.search(name) else None
     are_products = (
         sum(any(map(clues.names_labels, row)) for row in rows)
         >= min(len(clues.labels.all), len(rows) - 1)
         > 0
     )
-    has_arrivals = any(clues.is_future(cell) for row in rows for cell in row)
     return (
         "stock"
         if has_arrivals or not are_products or re.search("material|resin|component|raw", name)

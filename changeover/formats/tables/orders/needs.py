@@ -34,16 +34,25 @@ class Needs:
         self.named: dict[Label, set[str]] = {}
         self._known: dict[Value, dict[str, int]] = {}
         self._machines: Names | None = None
-        self._find_columns(orders.tables)
+        others = [
+            own
+            for own in all_columns(orders.tables)
+            if headings.OTHER_TOOL.fullmatch(spaced(own.heading.text))
+        ]
+        self._find_columns(orders.tables, others)
+        # The columns with a tool that will do in place of the one beside it.
+        self._others = [own for own in others if sum(own.table is one.table for one in self.lists) == 1]
+        for label in self._others:
+            label.use("other tool")
         for table in resources.tables:
             if not table.columns.keys().isdisjoint(_INHERITED):
                 self._inherit(orders, table)
         self._has_skills = any("skill" in table.columns for table in orders.tables)
 
-    def _find_columns(self, tables: list[Table]) -> None:
+    def _find_columns(self, tables: list[Table], others: list[Label]) -> None:
         listed = self._resources.listed.all
         by_key = {key(name).removesuffix("s"): name for name in listed}
-        for label in all_columns(tables):
+        for label in (own for own in all_columns(tables) if own not in others):
             table, text = label.table, label.heading.text
             field = next((name for name, column in table.columns.items() if column == label.column), None)
             is_chosen = field == "mounted tool" or (field == "needs" and field in table.chosen)
@@ -73,7 +82,12 @@ class Needs:
     def _cells(self, record: Record) -> list[tuple[Label, Cell]]:
         """An order's own tool replaces its product's."""
         filled = [(label, cell) for label in self.lists if not (cell := record.at(label)).is_nothing]
-        return [own for own in filled if own[0].table is filled[0][0].table]
+        filled = [own for own in filled if own[0].table is filled[0][0].table]
+        for other in (own for own in self._others if filled and own.table is filled[0][0].table):
+            if not (cell := record.at(other)).is_nothing:
+                label, first = filled[0]
+                filled = [(label, first._replace(value=f"{first.text} or {cell.text}"))]
+        return filled
 
     def _inherit(self, orders: Orders, table: Table) -> None:
         """Give each order the row of its tool. Columns that no order takes over are the guard's."""

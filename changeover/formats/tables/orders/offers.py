@@ -29,7 +29,9 @@ def _step_name(cell: Cell) -> str:
 
 def _step_names(record: Record) -> tuple[str, ...]:
     """A step goes by its number, or by its work centre."""
-    return tuple(_step_name(record.cell(name)) for name in ("operation", "work centre", "machines"))
+    return tuple(
+        _step_name(record.cell(name)) for name in ("operation", "step name", "work centre", "machines")
+    )
 
 
 class Offers:

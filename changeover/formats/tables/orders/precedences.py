@@ -12,6 +12,7 @@ from changeover.formats.tables.cells.names import Names
 from changeover.formats.tables.cells.times import Amount, Times
 from changeover.formats.tables.choices import ignore_option
 from changeover.formats.tables.declarations import declared, headings
+from changeover.formats.tables.orders.machines import Machines
 from changeover.formats.tables.orders.order_book import Orders
 from changeover.formats.tables.orders.records import Entry, Record
 
@@ -72,6 +73,23 @@ class Precedences:
     def to_fields(self, status: str = "open") -> list[dict[str, Any]]:
         """Those that begin with a job of this status. Nothing waits for an order that was left out."""
         return [link.to_fields() for link in self._links if link.before.status == status]
+
+    def hold_machines(self, machines: Machines, allowed: dict[str, tuple[str, ...] | None]) -> None:
+        """Where the sheet Machines says which are held until the next step. `allowed` is by job."""
+        assert machines.table is not None
+        cells = machines.cells("blocks")
+        held = {name: self._blocks(Entry(machines.table, "blocks", cell)) for name, cell in cells.items()}
+        for link in (link for link in self._links if link.before.id in allowed):
+            own = {held.get(name) for name in allowed[link.before.id] or machines.names.all}
+            if len(own) > 1:
+                cause = (
+                    f"'{link.before.id}' may run on machines that are held and on others, which is not "
+                    "supported"
+                )
+                self._findings.problem(machines.table.top("blocks"), cause)
+            link.blocks = link.blocks or own.pop()
+        if not (self._links or self._orders.has_steps):
+            del machines.table.columns["blocks"]
 
     def _leave_unread(self) -> None:
         """With no next step, these columns mean something else, which the guard asks about."""

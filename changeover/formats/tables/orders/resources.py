@@ -72,6 +72,11 @@ class Resources:
         }
 
     def _read(self, table: Table) -> None:
+        is_of_setters = SETTER.search(spaced(table.sheet.name or "")) and table.columns.keys().isdisjoint(
+            SERVING
+        )
+        if is_of_setters and "machines" in table.columns:
+            table.rename("machines", "sets up")
         if "skills" not in table.columns:
             for name, row in table.named_rows("resource", self._findings).items():
                 if self.rows.setdefault(name, (table, row)) != (table, row):

@@ -3,8 +3,9 @@
 import re
 
 from changeover.formats.tables.cells.columns import Table, match_header
-from changeover.formats.tables.cells.grid import Cell, Sheet, Value
+from changeover.formats.tables.cells.grid import Cell, Findings, Sheet, Value
 from changeover.formats.tables.cells.names import Names, items
+from changeover.formats.tables.choices import ignore_option
 from changeover.formats.tables.declarations import declared
 from changeover.formats.tables.orders.order_book import Orders
 
@@ -19,8 +20,13 @@ def steps_in(cell: Cell, stations: Names | None = None) -> list[str]:
     return steps
 
 
-def route_table(orders: Orders, stations: Names | None) -> Table | None:
-    """The steps by order. None, with the column left unread, where it holds the codes of routings."""
+def route_table(
+    orders: Orders, stations: Names | None, operations: Names, findings: Findings
+) -> Table | None:
+    """The steps by order. None, with the column left unread, where it holds the codes of routings.
+
+    A step is a station, or else one of the `operations` that the rates are given for.
+    """
     tables = [table for table in orders.tables if "route" in table.columns]
     cells = {own.order: entry.cell for own in orders.records if (entry := own.get("route"))} if tables else {}
     routes = {cell.value: steps_in(cell, stations) for cell in cells.values()}
@@ -28,6 +34,16 @@ def route_table(orders: Orders, stations: Names | None) -> Table | None:
     if orders.has_steps or not cells or not (is_route or any("route" in own.chosen for own in tables)):
         for table in tables:
             del table.columns["route"]
+        return None
+    timed = next((own for own in orders.open if own.order in cells and own.get("duration")), None)
+    if timed and len(routes[cells[timed.order].value]) > 1:
+        heading = tables[0].heading("route")
+        findings.problem(
+            tables[0].top("route"),
+            f"'{heading}' lists steps, and '{timed.id}' has one duration for all of them; give each "
+            "step a time "
+            f"on a sheet Rates or Routings, or plan whole orders with {ignore_option(heading)}",
+        )
         return None
     rows: list[list[Value]] = [["job", "operation", "machines"]]
     sources = [tables[0].top("route")]
@@ -38,4 +54,10 @@ def route_table(orders: Orders, stations: Names | None) -> Table | None:
     steps = Sheet(sheet.source, sheet.name, rows, locate=lambda row, _: sources[max(row, 0)].place)
     table = match_header(steps, 0, declared.ROUTINGS.fields)
     table.is_made = True
+    if all(
+        operations.find(own) and not (stations and stations.find(own))
+        for route in routes.values()
+        for own in route
+    ):
+        table.rename("machines", "step name")
     return table

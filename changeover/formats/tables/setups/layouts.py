@@ -142,7 +142,9 @@ def _long_tables(sheet: Sheet, findings: Findings) -> list[Grid]:
 
     def is_complete(table: Table) -> bool:
         has_ends = {"from", "to"} <= table.columns.keys()
-        return has_ends and bool(table.columns.keys() & {"time", "cost"} or machine_columns(table, None))
+        return has_ends and bool(
+            table.columns.keys() & {"time", "cost"} or machine_columns(table, None) or _only_permits(table)
+        )
 
     table = find_table(sheet, _FIELDS, is_complete)
     if table is None:
@@ -165,7 +167,7 @@ def _long_tables(sheet: Sheet, findings: Findings) -> list[Grid]:
     if times.unit is None and "cost" not in table.columns and "time" not in key(table.heading("time")):
         times.is_cost = _is_money(titles, sheet, findings)
     times.unit = times.unit or _unit_in(titles, sheet) or unit_remarked(table.remarks())
-    has_times = bool(per_machine) or "time" in table.columns
+    has_times = bool(per_machine) or "time" in table.columns or _only_permits(table)
     for row in table.rows(findings):
         source, targets, machine = (
             table.cell(row, "from"),
@@ -175,6 +177,8 @@ def _long_tables(sheet: Sheet, findings: Findings) -> list[Grid]:
         cells = [(own, sheet.cell(row, own.column)) for own, _ in per_machine] or [
             (machine, table.cell(row, "time"))
         ]
+        if not per_machine and "time" not in table.columns:
+            cells = [(machine, source._replace(value=0))]
         is_forbidden = _is_forbidden(table, row, findings)
         for own, time in cells:
             times.lines.append(
@@ -184,6 +188,12 @@ def _long_tables(sheet: Sheet, findings: Findings) -> list[Grid]:
         is_free = has_times and cost.is_nothing
         costs.lines.append(Line(source, machine, targets, cost._replace(value=0) if is_free else cost))
     return [times] * has_times + [costs] * ("cost" in table.columns)
+
+
+def _only_permits(table: Table) -> bool:
+    """Whether it says which changeovers are possible, and nothing else."""
+    has = table.columns.keys()
+    return bool(has & {"allowed", "forbidden"}) and has.isdisjoint(("time", "cost")) and not table.unused()
 
 
 def _is_forbidden(table: Table, row: int, findings: Findings) -> bool:

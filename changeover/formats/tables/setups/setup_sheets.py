@@ -9,7 +9,7 @@ from itertools import islice
 from changeover.formats.options import Options
 from changeover.formats.tables.cells import contents
 from changeover.formats.tables.cells.columns import Table, find_table
-from changeover.formats.tables.cells.grid import YES, Cell, Findings, Sheet, Value, key
+from changeover.formats.tables.cells.grid import NO, YES, Cell, Findings, Sheet, Value, key
 from changeover.formats.tables.cells.names import Names, is_every, quoted
 from changeover.formats.tables.choices import column_option, ignore_option
 from changeover.formats.tables.declarations import declared
@@ -219,7 +219,13 @@ def _with_zeros_for_yes(sheet: Sheet) -> Sheet:
 
     first = next(sheet.filled_rows(), 0) + 1
     rows = [
-        [*row[:1], *(0 if is_yes(own) else "no" if own is False else own for own in row[1:])]
+        [
+            *row[:1],
+            *(
+                0 if is_yes(own) else "no" if str(own).strip().casefold() in NO - {"0"} else own
+                for own in row[1:]
+            ),
+        ]
         for row in sheet.rows[first:]
     ]
     return replace(sheet, rows=sheet.rows[:first] + rows)

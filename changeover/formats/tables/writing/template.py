@@ -86,9 +86,9 @@ def _example(monday: datetime) -> dict[str, _Rows]:
             ["B-1", "Black, 1 litre", "Black"],
         ],
         "Lines": [
-            ["Line", "Current family", "Available from"],
-            ["Line 1", "White"],
-            ["Line 2", "Red", at(0, 8)],
+            ["Line", "Current family", "Available from", "Efficiency %"],
+            ["Line 1", "White", None, 100],
+            ["Line 2", "Red", at(0, 8), 90],
         ],
         "Rates": [
             ["Product", "Line", "Rate (units/h)"],
@@ -118,8 +118,12 @@ def _example(monday: datetime) -> dict[str, _Rows]:
             ["Day", "Fitter", "Mon-Fri", "06:00", "18:00"],
         ],
         "Downtime": [["Line", "From", "To", "Reason"], ["Line 2", at(1, 14), at(1, 16), "Service"]],
-        "Resources": [["Resource", "Capacity", "Sets up"], ["Fitter", 1, "all"], ["Pail head", 1]],
-        "Precedences": [["Before", "After", "Lag (min)"], ["A-101", "A-104", 30]],
+        "Resources": [
+            ["Resource", "Capacity", "Sets up", "Stays mounted"],
+            ["Fitter", 1, "all"],
+            ["Pail head", 1, None, "yes"],
+        ],
+        "Precedences": [["Before", "After", "Lag (min)", "Max lag (min)"], ["A-101", "A-104", 30]],
         "Settings": [
             ["Setting", "Value"],
             ["Start", at(0, 6)],
