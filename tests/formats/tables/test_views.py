@@ -1,5 +1,6 @@
 """Views in a mapping, their limits, and the headings that a mapping records."""
 
+import re
 import subprocess
 import sys
 import tomllib
@@ -10,7 +11,7 @@ from changeover import InputError, read
 from changeover.formats.mapping import to_text
 from changeover.formats.survey import survey
 from changeover.formats.tables.views import applying
-from tests.formats.sheets import read_tables, refusal, saved, workbook
+from tests.formats.sheets import in_units, read_tables, refusal, saved, workbook
 from tests.support import ROOT, run_cli
 
 EXPORT = {
@@ -149,3 +150,35 @@ def test_a_survey_shows_what_is_unsettled_and_how_to_settle_it(tmp_path):
     choices = {"machines": 1, "columns": {"weight": "Rank"}, "statuses": {"parked": "open"}}
     mapping = saved(tmp_path, "map.toml", to_text(choices | {"headings": survey(path, **choices).headings}))
     assert [job.weight for job in read(path, mapping=mapping).jobs] == [2, 3]
+
+
+ORDERS_BY_PLANT = {"Orders": "Order,Minutes,Plant,Class\nA,5,North,A\nB,6,South,C\n"}
+RECIPES = [
+    (
+        {"Demand": "Item,Qty,Plant\np,9,North\n", "Items": "Item,Fixed,Each,Yield\np,5,2,0.9\n"},
+        "duration",
+        ["25"],
+    ),
+    (ORDERS_BY_PLANT, "duration", ["5"]),
+    ({"Batches": "Batch,Recipe\nA,7\n", "Recipes": "Id,Name,Minutes\n7,red,30\n"}, "duration", ["30"]),
+    ({"Weeks": "Product,2027-03-12,2027-03-19\np,0,4\nq,2,\n"}, "due", ["192", "24"]),
+    ({"Rolls": "Roll,Length,Passes,Speed,Ships\nR,100,2,30,2027-03-13\n"}, "due", ["1440"]),
+    (ORDERS_BY_PLANT, "weight", ["5", "1"]),
+    (
+        {
+            "Needs": "Job,Hours,Due,Material,Usage\nA,1,2027-03-20,cap,80\nB,1,2027-03-15,cap,80\n",
+            "Receipts": "Material,Qty,Arrives\ncap,100,2027-03-01\ncap,100,2027-03-13\n",
+        },
+        "release",
+        ["48", "0"],
+    ),
+    ({"Tasks": "Job,Task,Step,Minutes\n1,a,1,3\n1,b,2,4\n1,c,2,5\n"}, "duration", ["3", "4", "5"]),
+]
+
+
+@pytest.mark.parametrize("number", range(len(RECIPES)))
+def test_the_cookbook(tmp_path, number):
+    texts = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / "views.md").read_text(), re.S)
+    tables, field, expected = RECIPES[number]
+    instance = read_tables(tmp_path, tables, mapping=saved(tmp_path, "map.toml", texts[number]), **OPTIONS)
+    assert (in_units(instance, field), len(texts)) == (expected, len(RECIPES))
