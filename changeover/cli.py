@@ -12,7 +12,19 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from changeover._version import __version__
-from changeover.commands import batch, check, files, generate, replan, research, shop, solve, study, template
+from changeover.commands import (
+    batch,
+    board,
+    check,
+    files,
+    generate,
+    replan,
+    research,
+    shop,
+    solve,
+    study,
+    template,
+)
 
 _WRITE_FAILURES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
 
@@ -37,6 +49,7 @@ class _Group(TyperGroup):
 
 app = typer.Typer(cls=_Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (
+    board.board,
     solve.solve,
     *replan.COMMANDS,
     check.check,
