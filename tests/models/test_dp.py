@@ -13,7 +13,6 @@ from tests.support import (
     assert_claims_hold,
     assert_proves,
     instances,
-    needs_shared,
     optimum,
     small_cases,
 )
@@ -37,7 +36,6 @@ def test_without_a_start_order_it_names_another_method():
         solve(read(PAPER_EXAMPLE), "dp")
 
 
-@needs_shared
 def test_the_small_cases_with_a_start_order():
     cases = [(instance, value) for instance, value in small_cases() if instance.start_order]
     assert cases

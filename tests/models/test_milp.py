@@ -16,7 +16,7 @@ from changeover.models.milp.outcome import Outcome, Request
 from tests.support import PAPER_EXAMPLE, assert_proves, instances, optimum, plants
 
 OTHER = "cbc"
-# No first schedule is optimal here, and a solver ends within its gap rather than at a gap of 0.
+# Its root relaxation leaves a gap.
 OPEN = changeover.generate(6, 2, seed=3)
 
 

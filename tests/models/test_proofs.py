@@ -23,7 +23,6 @@ def test_proves_the_optimum(method, instance):
 
 
 @METHODS
-@needs_shared
 def test_proves_the_small_cases(method):
     for instance, best in small_cases():
         assert_proves(solve(instance, method, time_limit=60, threads=1), best)

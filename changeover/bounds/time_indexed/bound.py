@@ -1,4 +1,4 @@
-"""The course of the time-indexed bound: first multipliers, the finest grid that fits, and then branching."""
+"""The course of the time-indexed bound: the finest grid that fits, multipliers for it, and then branching."""
 
 import math
 from collections.abc import Generator, Iterator

@@ -1,4 +1,9 @@
-"""The precedence tree of Sprecher and Drexl: branch and bound over start orders and assignments."""
+"""The precedence tree of Sprecher and Drexl: branch and bound over start orders and assignments.
+
+A branch appends a job to a machine, at `max(free + setup, ready, the latest start so far)`. So starts never
+decrease along a path, and every left-shifted schedule lies on one. That holds an optimum for any objective
+that an earlier end cannot worsen.
+"""
 
 import time
 
