@@ -18,6 +18,7 @@ from changeover.commands import (
     check,
     files,
     generate,
+    prepare,
     replan,
     research,
     shop,
@@ -60,6 +61,7 @@ for command in (
     shop.robots,
     batch.batch,
     study.study,
+    prepare.prepare,
 ):
     # To `reduce`, -5 is a number and no option.
     settings = {"ignore_unknown_options": command.__name__ == "reduce"}

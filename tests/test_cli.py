@@ -103,3 +103,11 @@ def test_a_full_standard_output_is_exit_code_2_and_costs_no_file(tmp_path, flags
 def test_solve_refuses_two_rules_rather_than_drop_one():
     flags = ["--method", "list", "--rule", "strict", "--rule", "first-available"]
     assert "more than once" in str(CliRunner().invoke(app, ["solve", str(PAPER_EXAMPLE), *flags]).exception)
+
+
+def test_after_prepare_nothing_is_compiled():
+    prepared = CliRunner().invoke(app, ["prepare"])
+    assert prepared.exit_code == 0 and "search is ready" in prepared.stdout
+    for name in ("works.json", "drinks.json", "plant.json"):
+        solved = run_cli("solve", PAPER_EXAMPLE.with_name(name), "--time-limit", "0.5")
+        assert "Method" in solved.stdout and "Compiling" not in solved.stderr

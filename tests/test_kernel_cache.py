@@ -82,8 +82,8 @@ def test_kernels_run_without_numbas_private_names():
     code = """
 import numba.core.caching
 missing = numba.core.caching.__dict__.pop("NullCache")
-from changeover.runtime.jit import can_cache, kernel
+from changeover.runtime.jit import cache_folder, kernel
 numba.core.caching.NullCache = missing
-print(can_cache(), kernel(lambda x: x + 1)(1))
+print(cache_folder(), kernel(lambda x: x + 1)(1))
 """
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False 2\n"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "None 2\n"

@@ -1,5 +1,6 @@
 """Making a method ready before its clock starts, so that timings compare."""
 
+from collections.abc import Iterator
 from functools import cache
 from importlib import import_module
 
@@ -21,6 +22,22 @@ def load_for(method: Method, instance: Instance, options: Options) -> None:
             import_module("changeover.experiments.evaluator").load_kernel()
         if method.name in ("auto", "cpsat"):
             import_module("changeover.models.cpsat.method")
+
+
+def load_all() -> Iterator[str]:
+    """Load or compile every kernel. Gives the name of each part once it is ready."""
+    from changeover.experiments import evaluator
+    from changeover.experiments.dominance import decision
+
+    # `auto` has the kernels of most others, so it would hide their progress.
+    for method in reversed(METHODS.values()):
+        method.load()
+        yield method.name
+    toy = Instance(machines=1, jobs=[Job(id="toy", duration=1)])
+    decision.prepare(toy)
+    yield "dominance"
+    evaluator.load_kernel()
+    yield "Evaluator"
 
 
 @cache

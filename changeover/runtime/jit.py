@@ -1,7 +1,9 @@
 """The decorators for Numba kernels."""
 
 import logging
+import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -19,11 +21,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 signed = cast(Callable[[Any], int], np.int64)
 unsigned = cast(Callable[[Any], int], np.uint32)
 
+_REPORT_SECONDS = 5
 _log = logging.getLogger("changeover")
 
 
-def can_cache() -> bool:
-    return kernel_cache is not None and kernel_cache.cache_root() is not None
+def cache_folder() -> Path | None:
+    return None if kernel_cache is None else kernel_cache.cache_root()
 
 
 def kernel(function: Function) -> Function:
@@ -33,7 +36,7 @@ def kernel(function: Function) -> Function:
     counting, which otherwise dominates short functions that take tuples of arrays.
     """
     compiled = _compile(function)
-    if can_cache():
+    if cache_folder():
         kernel_cache.keep_on_disk(compiled)
     return cast(Function, compiled)
 
@@ -49,7 +52,8 @@ def _compile(function: Callable[..., Any], **options: bool) -> Any:
 
 class _Announcer(event.Listener):
     def __init__(self) -> None:
-        self.compiled = False
+        self.compiled, self._functions = False, 0
+        self._began = self._reported = time.perf_counter()
 
     def on_start(self, _: event.Event) -> None:
         if not self.compiled:
@@ -57,7 +61,10 @@ class _Announcer(event.Listener):
         self.compiled = True
 
     def on_end(self, _: event.Event) -> None:
-        pass
+        self._functions += 1
+        if (now := time.perf_counter()) - self._reported >= _REPORT_SECONDS:
+            self._reported = now
+            _log.info("  %d functions compiled in %.0f s", self._functions, now - self._began)
 
 
 def load_kernels(prepare: Callable[[], None]) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from numba.core import event
 
-from changeover.runtime.jit import can_cache
+from changeover.runtime.jit import cache_folder
 
 # Its output closes when this process ends, however that happens, and it then ends too. It must not wait on
 # its input instead: on Windows, NumPy's import hangs while another thread reads that (numpy issue 24290).
@@ -52,7 +52,7 @@ class _Starter(event.Listener):
         first, self.tried = not self.tried, True
         # In a program that embeds Python, the executable is that program.
         is_python = Path(sys.executable or "").name.lower().startswith("python")
-        if first and is_python and can_cache() and (os.cpu_count() or 1) > 1:
+        if first and is_python and cache_folder() and (os.cpu_count() or 1) > 1:
             with suppress(OSError):
                 self.process = subprocess.Popen(
                     [sys.executable, "-P", "-c", _PROGRAM, self.module],
