@@ -41,6 +41,7 @@ def open_hours(instance, name, until=60):
             {"Orders": "Order,Minutes\nA,60\n", "Lines": "Line;Efficiency (%)\nL1;62,5\nL2;\n"},
             {"L1": 96, "L2": 60},
         ),
+        ({"Orders": "Order,Minutes\nA,60\n", "Lines": "Line,Availability\nL1,0.8\nL2,0.8\nTotal,1.6\n"}, 75),
         ({"Orders": "Order,Minutes\nA,60\n", "Lines": "Line,Efficiency\nL1,100\nL2,100\n"}, 60),
         (
             {
@@ -282,6 +283,8 @@ UNSETTLED = [
     ({"Lines": "Line,Performance\nL1,0.85\nL2,0.6\n"}, "it holds percentages"),
     ({"Orders": "Order,Hours,Weg\nA,1,L1 -> L2\n"}, "it lists steps"),
     ({"Materials": "Material,On hand,ETA\ncap,1,2027-03-02\n"}, "holds stock"),
+    ({"Resources": "Resource,Sets up\nSetter Ann,all\nSetter Bo,all\n"}, "or all of them"),
+    ({"Orders": "Order,Hours,Due (h)\nA,1,\n", "More": "Order,Due (h),Weight\nA,4,2\n"}, "make them agree"),
     ({"Bill of materials": "Product,Component\np,q\n"}, "not supported"),
     ({"Lines": "Line,Efficiency\nL1,0.8\nL2,80\n"}, "a part of 1 or a percentage"),
     ({"Lines": "Line,Cleaning time (h)\nL1,2\n"}, "after how long"),

@@ -66,6 +66,7 @@ class Calendars:
         self._closed: dict[Owners, _Calendar] = {}
         self._reductions: list[_Reduction] = []
         self._crew_sizes: dict[str, int] = {}
+        self._own_start: Amount | None = None
         # No calendar can say so, and these machines get no job instead.
         self.never_open: set[str] = set()
 
@@ -97,7 +98,8 @@ class Calendars:
             if machines.table and not cell.is_nothing:
                 series = self._times.column(machines.table, "available from", takes_dates=True)
                 series.past = "plain"
-                self._close((machine,), self._times.of_seconds(0, cell), series.add(cell))
+                self._own_start = self._times.of_seconds(self._times.lead, cell)
+                self._close((machine,), self._own_start, series.add(cell))
 
     def to_fields(self, scale: TimeScale, latest: int, work: int) -> list[dict[str, Any]]:
         """No plan needs more than `work` ticks of open time after the moment `latest`."""
@@ -105,7 +107,7 @@ class Calendars:
         latest = max([latest, *(end.ticks for own in self._calendars for _, end in own.closed + own.further)])
         for own in self._calendars:
             for begin, end in own.closed:
-                if end.ticks < begin.ticks:
+                if end.ticks < begin.ticks and begin is not self._own_start:
                     self._findings.problem(end.cells[0], "it ends before it begins")
             closed = [(a, b) for a, b in _ticks(own.closed) if a < b or own.is_exact]
             period = own.period.ticks if own.period else None

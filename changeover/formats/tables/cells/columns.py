@@ -265,7 +265,8 @@ class Table:
             return False
         in_brackets = all(_IN_BRACKETS.fullmatch(text) for text in texts)
         return in_brackets or (
-            first in ("", "-") and any(unit_named(text) or measures.pace_in(text) for text in texts)
+            first in ("", "-")
+            and any(unit_named(text) or measures.pace_in(text) or text == "%" for text in texts)
         )
 
     def _is_sentence(self, row: int) -> bool:

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 
 from changeover.formats.tables.cells import dates, numbers, weeks
-from changeover.formats.tables.cells.grid import NO, YES, Cell
+from changeover.formats.tables.cells.columns import TOTALS
+from changeover.formats.tables.cells.grid import NO, YES, Cell, key
 from changeover.formats.tables.cells.numbers import Exact
 
 Test = Callable[[Cell], bool]
@@ -13,11 +14,15 @@ _MOST_ROWS = 200
 
 
 def sample(heading: Cell) -> list[Cell]:
-    """The first filled cells below a heading, without a unit in brackets."""
+    """The first filled cells below a heading, without a unit in brackets and without totals."""
     sheet = heading.sheet
     cells = (sheet.cell(row, heading.column) for row in range(heading.row + 1, len(sheet.rows)))
     filled = (cell for cell in cells if cell.value not in ("", heading.value) and not cell.is_nothing)
-    return [cell for cell in islice(filled, _MOST_ROWS) if cell.row > heading.row + 1 or cell.text[0] != "("]
+    first = [
+        cell for cell in islice(filled, _MOST_ROWS) if cell.row > heading.row + 1 or cell.text[0] not in "([%"
+    ]
+    has_total = first and any(key(cell.text) in TOTALS for cell in sheet.filled(first[-1].row))
+    return first[:-1] if has_total else first
 
 
 def mostly(cells: Sequence[Cell], test: Test) -> bool:

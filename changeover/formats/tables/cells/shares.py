@@ -26,7 +26,8 @@ class Shares:
         return self._columns[table, name].get(cell.value)
 
     def _read(self, table: Table, name: str) -> dict[Value, Fraction | None]:
-        cells = table.values(name)
+        rows = set(table.rows(Findings()))
+        cells = table.below(table.top(name), without=set(range(len(table.sheet.rows))) - rows)
         mark = self._decimal or numbers.decimal_mark(map(numbers.without_percent, cells)) or table.decimal
 
         def number(cell: Cell) -> Exact:

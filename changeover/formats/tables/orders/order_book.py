@@ -8,7 +8,7 @@ from functools import cached_property
 from changeover.formats.options import Options
 from changeover.formats.tables.cells import dates, numbers
 from changeover.formats.tables.cells.columns import Table
-from changeover.formats.tables.cells.grid import Cell, Findings, key, some
+from changeover.formats.tables.cells.grid import Cell, Findings, fold, key, some
 from changeover.formats.tables.cells.names import Names
 from changeover.formats.tables.choices import column_option, ignore_option
 from changeover.formats.tables.declarations import headings, statuses
@@ -83,11 +83,18 @@ class Orders:
         new = table.columns.keys() - known - _TOO_LITTLE
         if not new or None in found or not len(rows) == len(found) >= len(names.all) / 2:
             return False
-        # What both sheets have is the first one's, and here the guard's to judge.
-        table.columns = {name: at for name, at in table.columns.items() if name in new or name == "job"}
-        for record in self.with_alternatives():
-            if record.order in found:
-                record.rows[table] = found[record.order]
+        shared = [name for name in table.columns if name in known and name != "job"]
+        for record in (own for own in self.with_alternatives() if own.order in found):
+            for cell, name in ((table.cell(found[record.order], name), name) for name in shared):
+                first = record.cell(name)
+                if not cell.is_nothing and fold(cell.text) != fold(first.text):
+                    self._findings.problem(
+                        cell,
+                        f"the {name} of '{record.order}' is '{first.text}' on the sheet "
+                        f"'{first.sheet.name}'; make "
+                        f"them agree, or leave this sheet out with {ignore_option(table.sheet.name or '')}",
+                    )
+            record.rows[table] = found[record.order]
         self.tables.append(table)
         self._read_statuses(table)
         return True

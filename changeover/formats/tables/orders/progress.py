@@ -62,6 +62,14 @@ def read_progress(orders: Orders, shares: Shares, decimal: str | None, findings:
         record.left = left(record)
         for alternative in record.alternatives:
             alternative.left = record.left
+        stated = None if record.left in (None, 0, 1) or remaining_time(record) else record.get("duration")
+        if stated and "duration" not in stated.table.chosen and "remaining time" in stated.table.fields:
+            findings.warn(
+                stated.table.sheet,
+                f"'{stated.table.heading('duration')}' is taken for the whole order, of which only "
+                "the rest is "
+                f"planned; if it is that rest, give {stated.table.option('remaining time', 'duration')}",
+            )
         if record.left == 0:
             record.status = "done"
         elif record.left is not None and record.left < 1 and _is_its_own(record):

@@ -17,6 +17,12 @@ def pools_of(
     Setter 1 and Setter 2 stand in for each other, and a setter and a crane do not.
     """
     trades = {name: _trade(name, entries[name]) for name in served}
+    # Setter Ann and Setter Bo may stand in for each other, and a mould setter and a robot setter may not.
+    nouns = {
+        own: found[-1] for own in trades.values() if own and (found := TRADE.findall(own.partition(":")[0]))
+    }
+    shared = {own for own, noun in nouns.items() if [*nouns.values()].count(noun) > 1}
+    trades = {name: None if own in shared else own for name, own in trades.items()}
     pools: dict[tuple[str, ...], list[str]] = {}
     for machine in dict.fromkeys(machine for own in served.values() for machine in own):
         groups: dict[str | None, list[str]] = {}
@@ -39,11 +45,11 @@ def pools_of(
 def _trade(name: str, entry: Entry) -> str | None:
     """What those that stand in for each other have in common; None for a name such as Ann."""
     if entry.name != "sets up":
-        return entry.name if entry.name == "one sets up" else f"only {name}"
+        return entry.name if entry.name == "one sets up" else f"only: {name}"
     stem = re.sub(r" ?\d+$| [a-z]$", "", spaced(name))
     if TRADE.search(stem):
         return stem
     table = entry.table
     if SETTER.search(spaced(f"{table.sheet.name or ''} {table.heading('resource')}")):
-        return f"sheet {table.sheet.name}"
+        return f"sheet: {table.sheet.name}"
     return None

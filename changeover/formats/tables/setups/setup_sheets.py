@@ -214,21 +214,14 @@ def _with_zeros_for_yes(sheet: Sheet) -> Sheet:
     ):
         return sheet
 
-    def is_yes(value: Value) -> bool:
-        return value is True or (isinstance(value, str) and value.strip().casefold() in YES - {"1"})
-
     first = next(sheet.filled_rows(), 0) + 1
-    rows = [
-        [
-            *row[:1],
-            *(
-                0 if is_yes(own) else "no" if str(own).strip().casefold() in NO - {"0"} else own
-                for own in row[1:]
-            ),
-        ]
-        for row in sheet.rows[first:]
-    ]
-    return replace(sheet, rows=sheet.rows[:first] + rows)
+    labels = {value for row in sheet.rows[:first] for value in row}
+
+    def changed(value: Value) -> Value:
+        word = "" if value in labels or not isinstance(value, str | bool) else str(value).strip().casefold()
+        return value if word.isdigit() else 0 if word in YES else "no" if word in NO else value
+
+    return replace(sheet, rows=sheet.rows[:first] + [[*map(changed, row)] for row in sheet.rows[first:]])
 
 
 def _machine_titles(grid: Grid) -> list[Cell]:
