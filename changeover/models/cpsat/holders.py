@@ -32,7 +32,7 @@ def add_capacity(variables: Variables, holders: list[Holder], blocks: list[Block
         if amount > capacity:
             model.add_bool_or([negated(present)])
         else:
-            intervals.append(model.new_optional_interval_var(start, size, end, present, ""))
+            intervals.append(variables.interval(start, size, end, present))
             amounts.append(amount)
     _limit_each_activity(variables, holders, capacity)
     for since, until, amount in blocks:

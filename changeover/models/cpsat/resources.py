@@ -35,8 +35,7 @@ def add_resources(parts: "Formulation") -> None:
     if any(len(needs) > 1 for needs in plant.needs) and (
         clique := exclusive_jobs(network.arrays, plant).tolist()
     ):
-        jobs = (parts.jobs[job] for job in clique)
-        parts.model.add_no_overlap([parts.model.new_interval_var(j.start, j.size, j.end, "") for j in jobs])
+        parts.model.add_no_overlap([parts.variables.interval(*parts.jobs[job][:3]) for job in clique])
         _add_load(parts, dict.fromkeys(clique, 1), 1)
 
 

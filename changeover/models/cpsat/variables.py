@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
+from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExpr
 
 from changeover.core.timing import Timing
 from changeover.modelling.budget import Checkpoint
@@ -38,6 +38,7 @@ class Variables:
     def __init__(self, checkpoint: Checkpoint) -> None:
         self.model, self.checkpoint = CpModel(), checkpoint
         self._values: list[tuple[int, Value]] = []
+        self._intervals: dict[tuple, IntervalVar] = {}
 
     def integer(self, least: int, most: int, value: Value, name: str = "") -> IntVar:
         return self.within(Domain(least, most), value, name)
@@ -73,6 +74,17 @@ class Variables:
         self.model.add(variable >= least).only_enforce_if(is_reached)
         self.model.add(variable < least).only_enforce_if(~is_reached)
         return is_reached
+
+    def interval(self, start: IntVar, size: Any, end: Any, present: Literal = True) -> IntervalVar:
+        """One for all who ask, so that the solver sees which constraints share it."""
+        key = tuple((part,) if isinstance(part, int) else part.index for part in (start, size, present))
+        if key not in self._intervals:
+            self._intervals[key] = (
+                self.model.new_interval_var(start, size, end, "")
+                if present is True
+                else self.model.new_optional_interval_var(start, size, end, present, "")
+            )
+        return self._intervals[key]
 
     def hint(self, hint: Hint) -> None:
         """Complete a hint that has the values of the variables that were not made here."""
