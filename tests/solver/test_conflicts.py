@@ -127,7 +127,7 @@ def job(name, duration, **fields):
                 "precedences": [{"before": "mix", "after": "fill", "max_lag": 4}],
             },
             [("max_lag", "fill"), ("deadline", "mix")],
-            "miss that by 3",
+            "of 'mix' and 'fill' miss that by 3",
         ),
         (
             {"jobs": [job("A", 1), job("B", 1)], "setups": [[0, None], [0, 0]], "initial_setups": [0, None]},

@@ -96,6 +96,7 @@ def _explained(run: Run, cycle: list[_Arc]) -> Cause:
     limits = sorted(
         {arc.limit for arc in cycle if arc.limit}, key=lambda limit: (limit.rule != "max_lag", limit)
     )
-    jobs = named(run.instance.jobs[arc.target // 2].id for arc in cycle if arc.target != _ZERO)
+    involved = {arc.target // 2 for arc in cycle if arc.target != _ZERO}
+    jobs = named(run.instance.jobs[job].id for job in run.arrays.topological.tolist() if job in involved)
     excess = length(run.instance, sum(arc.gap for arc in cycle))
     return Cause(limits, f", but the durations, lags and dates of {jobs} miss that by {excess}")
