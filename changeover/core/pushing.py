@@ -15,7 +15,7 @@ _MOST_PUSHES = 24
 
 
 class Untimeable(Exception):
-    """The sequences cannot be run at any times.
+    """No times were found for the sequences. Only the first three causes prove that there are none.
 
     | cause | jobs |
     |---|---|

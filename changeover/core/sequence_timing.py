@@ -1,7 +1,7 @@
 """Times for given machine sequences: as wished where that can stand, and else as soon after as possible."""
 
 import heapq
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -107,6 +107,9 @@ class _Timer:
         )
 
     def run(self) -> Placer:
+        for machine, sequence in enumerate(self.sequences):
+            if sequence and self.floor is not None:
+                self._claim(sequence[0], self.floor.mounted_on[machine], self.floor)
         for sequence in self.sequences:
             if sequence and not self.waiting[sequence[0]]:
                 self._enqueue(sequence[0])
@@ -200,16 +203,17 @@ class _Timer:
         if slot is None or any(True for _ in pusher.pushed_by(job, pusher.waived)):
             with self._without_claims(list(self.claims)):
                 pusher.restore_order(job)
-        self._claim(job, floor)
+        if self.next[job] != NONE:
+            self._claim(self.next[job], dict.fromkeys(placer[job].tools, placer[job].end), floor)
         if self.parked and (had_claim or floor.into[job] or placer.plant.past is not None):
             self._wake(job, had_claim)
         return True
 
-    def _claim(self, job: int, floor: Floor) -> None:
-        slot, later = self.placer[job], self.next[job]
-        if slot.tools and later != NONE:
-            kept = floor.tools_of(later, self.wishes[later].uses.values())
-            if holds := [(tool, slot.end, NEVER, 1) for tool in slot.tools if tool in kept]:
+    def _claim(self, job: int, in_place: Mapping[int, int], floor: Floor) -> None:
+        """Keep for a machine's next job those of its tools that sit there, each from its time on."""
+        if in_place:
+            kept = floor.tools_of(job, self.wishes[job].uses.values())
+            if holds := [(tool, since, NEVER, 1) for tool, since in in_place.items() if tool in kept]:
                 self.claims[self.machine[job]] = holds
                 self.placer.profiles.hold(holds)
 

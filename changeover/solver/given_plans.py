@@ -8,7 +8,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from changeover.core.arrays import Arrays
 from changeover.core.plant import NONE, Plant
-from changeover.core.sequence_timing import Untimeable, Wishes, time_plan
+from changeover.core.sequence_timing import Untimeable, Wishes
 from changeover.core.timing import Timing, covers_all, to_picks
 from changeover.formats.plans.reader import Plan, to_schedule
 from changeover.models.listing.repair import repair
@@ -20,7 +20,7 @@ from changeover.problem.instance import Instance
 from changeover.problem.result import Result
 from changeover.problem.schedule import Schedule
 from changeover.runtime.run import Run
-from changeover.solver.resource_order import time_sequences_fairly
+from changeover.solver.resource_order import time_sequences_fairly, time_with_restarts
 
 # Rows in the order of their sequences, or the job ids of each machine.
 Given = Result | Schedule | Plan | Iterable[Any] | Mapping[str, Sequence[Any]]
@@ -83,7 +83,7 @@ def time_drafts(instance: Instance, arrays: Arrays, plant: Plant, rows: list[Dra
                 hours, duration = plant.hours_of(job, machine), arrays.duration.item(job, machine)
                 tick = max(0, hours.worked_before(end) - duration)
                 wishes.start[job] = min(max(0, end), hours.time_of(tick)) if duration else max(0, end)
-    return time_plan(arrays, plant, sequences, wishes)
+    return time_with_restarts(arrays, plant, sequences, wishes)
 
 
 def _is_bare(row: Draft) -> bool:

@@ -6,6 +6,7 @@ costs nothing over the same sequences with unlimited resources. Each round then 
 a resource costs the most, and puts it ahead of the jobs that it waited for.
 """
 
+import random
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
@@ -14,7 +15,7 @@ import numpy as np
 
 from changeover.core.arrays import MAKESPAN, NEVER, WEIGHTED_COMPLETION, Arrays, Sequences, arc_lists
 from changeover.core.plant import NONE, Plant
-from changeover.core.sequence_timing import Untimeable, time_plan
+from changeover.core.sequence_timing import Untimeable, Wishes, time_plan
 from changeover.core.timing import Timing
 from changeover.problem.limits import MAX_CAPACITY
 
@@ -22,19 +23,55 @@ from changeover.problem.limits import MAX_CAPACITY
 _PLACEMENTS, _MOST_ROUNDS = 10_000, 50
 # After this many rounds without a gain, the search goes back to its best order.
 _PATIENCE = 3
+# The restarts for a broken wait together place about this many jobs. Those for a deadlock get _PLACEMENTS.
+_RESTART_PLACEMENTS = 2_000
+
+
+def time_with_restarts(arrays: Arrays, plant: Plant, sequences: Sequences, wishes: Wishes | None) -> Timing:
+    """`time_plan`, again in other orders where resources alone make it deadlock or miss a pin or a wait.
+
+    Each order is that of the starts with unlimited resources, with seeded noise. Raises Untimeable.
+    """
+    best: Timing | Untimeable
+    try:
+        best = time_plan(arrays, plant, sequences, wishes)
+    except Untimeable as error:
+        best = error
+    if plant.floor is not None and len(plant.capacity) and _slip(best):
+        budget = _RESTART_PLACEMENTS if isinstance(best, Timing) else _PLACEMENTS
+        ideal, rng = _unlimited(arrays, plant, sequences, wishes), random.Random(0)
+        for turn in range(min(_MOST_ROUNDS, budget // len(arrays.release))):
+            if ideal is None or _slip(best) <= ideal.slip:
+                break
+            noise = (1 + turn) * max(1, (sum(ideal.end) - sum(ideal.start)) // len(ideal.end))
+            priority = [start + rng.randint(0, noise) for start in ideal.start]
+            with suppress(Untimeable):
+                best = min(best, time_plan(arrays, plant, sequences, wishes, priority), key=_slip)
+    if isinstance(best, Untimeable):
+        raise best
+    return best
+
+
+def _slip(outcome: Timing | Untimeable) -> int:
+    return outcome.slip if isinstance(outcome, Timing) else NEVER
+
+
+def _unlimited(arrays: Arrays, plant: Plant, sequences: Sequences, wishes: Wishes | None) -> Timing | None:
+    with suppress(Untimeable):
+        unlimited = replace(plant, capacity=np.full_like(plant.capacity, MAX_CAPACITY**2))
+        return time_plan(arrays, unlimited, sequences, wishes)
+    return None
 
 
 def time_sequences_fairly(arrays: Arrays, plant: Plant, sequences: Sequences) -> Timing:
     """Never worse than first come, first served. Raises Untimeable."""
-    best = time_plan(arrays, plant, sequences)
+    best = time_with_restarts(arrays, plant, sequences, None)
     rounds = min(_MOST_ROUNDS, _PLACEMENTS // len(best.start))
     if not len(plant.capacity) or rounds < 2:
         return best
+    if (ideal := _unlimited(arrays, plant, sequences, None)) is None or _rank(ideal) >= _rank(best):
+        return best
     with suppress(Untimeable):
-        unlimited = replace(plant, capacity=np.full_like(plant.capacity, MAX_CAPACITY**2))
-        ideal = time_plan(arrays, unlimited, sequences)
-        if _rank(ideal) >= _rank(best):
-            return best
         wheel = _Wheel(arrays, plant, ideal)
         priority, tried = wheel.latest_starts(), set[tuple[int, int]]()
         kept, failures = None, 0

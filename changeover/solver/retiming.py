@@ -256,8 +256,9 @@ def _worded(error: Untimeable, instance: Instance, rows: list[Draft]) -> Violati
         "cycle": ("cycle", f"the sequences and the precedences make these jobs wait for each other: {names}"),
         "deadlock": (
             "blocks",
-            f"these jobs wait for each other's blocked machines or mounted tools: {names}",
+            f"no times were found that let these jobs past the blocked machines and mounted tools: {names}; "
+            "change their order, or give their starts",
         ),
-        "no time": ("calendar", f"job '{last}' finds no working time at its place on {machine}"),
+        "no time": ("calendar", f"no working time was found for job '{last}' at its place on {machine}"),
     }[error.cause]
     return Violation(rule, jobs, message)

@@ -108,3 +108,29 @@ def test_diff_puts_plans_of_other_units_and_starts_on_one_clock():
     changes = [(own["job"], own["kind"]) for own in found["changes"]]
     assert changes == [("a", "shifted"), ("a", "on_time"), ("b", "removed")]
     assert diff(PAINT, PLAN, PLAN).changes == []
+
+
+def with_one_mould(sequences, arcs, mounted_on=()):
+    jobs = [
+        {"id": job, "duration": {machine: 2}, "needs": {"mould": 1}}
+        for machine, own in sequences.items()
+        for job in own
+    ]
+    return Instance(
+        machines=list(sequences),
+        jobs=jobs,
+        precedences=[{"before": before, "after": after, "blocks": blocks} for before, after, blocks in arcs],
+        resources=[{"id": "mould", "mounted": True, "mounted_on": list(mounted_on)}],
+    )
+
+
+def test_a_first_job_keeps_the_mould_that_is_in_its_machine():
+    sequences = {"M1": ["a"], "M2": ["b"]}
+    result = retime(with_one_mould(sequences, [], ["M2"]), sequences)
+    assert {row.job: row.start for row in result.schedule} == {"b": 0, "a": 2}
+
+
+def test_sequences_that_first_come_first_served_would_deadlock_are_timed():
+    sequences = {"M1": ["c2", "d2"], "M2": ["b1"], "M3": ["a", "b2", "c1"], "M4": ["d1"]}
+    instance = with_one_mould(sequences, [("b1", "b2", "end"), ("c1", "c2", "end"), ("d1", "d2", "start")])
+    assert retime(instance, sequences).status == "feasible"
