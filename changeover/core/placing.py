@@ -83,14 +83,16 @@ class Placer:
                 self._reserved[job] = tuple((resource, *span, amount) for resource, amount in needs)
                 self.profiles.hold(self._reserved[job])
 
-    def load(self, timing: Timing) -> None:
-        """Place every job where a timing has it."""
+    def load(self, timing: Timing, in_place: Mapping[int, Mapping[int, int]] | None = None) -> None:
+        """Place every job where a timing has it. `in_place` overrules the tools that some jobs find."""
         uses, setup_uses, cleaned = timing.picks or no_picks()
         for machine, sequence in enumerate(timing.sequences):
             for previous, job in pairwise([NONE, *sequence]):
                 taken, crew = uses.get(job, NOTHING), setup_uses.get(job, NOTHING)
                 task = self._task(job, machine, previous, ANY_TIME, NO_WISH)
                 task = task._replace(setup=timing.setup[job], cleaned=job in cleaned)
+                if in_place and job in in_place:
+                    task = task._replace(in_place=in_place[job])
                 if self.floor is not None and task.setup >= self.floor.cleaning[machine]:
                     task = task._replace(worked=task.duration)
                 needs = self.crew(machine, task.setup, crew)

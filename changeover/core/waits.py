@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -84,12 +84,20 @@ class Lane:
         return shares
 
 
-class Waits:
-    """`now` is the time of a replan, before which only the `frozen` jobs could run."""
+class Outset(NamedTuple):
+    """What a replan took as given, beyond the jobs of its instance."""
 
-    def __init__(self, placer: Placer, timing: Timing, now: int, frozen: Container[int]) -> None:
-        self.placer, self.plant, self.now, self.frozen = placer, placer.plant, now, frozen
-        placer.load(timing)
+    now: int
+    frozen: Container[int]  # only these jobs could run before now
+    in_place: Mapping[int, Mapping[int, int]]  # by job: the tools that it finds mounted, and since when
+    unblocked: Mapping[int, int]  # by job: until when a finished order blocks its machine
+
+
+class Waits:
+    def __init__(self, placer: Placer, timing: Timing, outset: Outset) -> None:
+        self.placer, self.plant = placer, placer.plant
+        self.now, self.frozen, in_place, self._unblocked = outset
+        placer.load(timing, in_place)
         self._sequences, self._lanes = timing.sequences, dict[int, Lane]()
         self._freed_by = {
             (hold[0], hold[2]): job for job in range(len(timing.start)) for hold in placer[job].holds
@@ -164,6 +172,7 @@ class Waits:
         placer, slot, (setup, work) = self.placer, self.placer[job], self._activities(job, machine)
         gates: list[Gate] = [(0 if job in self.frozen else self.now, ("now", ()), NONE)]
         gates.append((placer.unblocked(job, machine, previous), ("machine_blocked", ()), previous))
+        gates.append((self._unblocked.get(job, 0), ("machine_blocked", ()), NONE))
         job_gates: list[Gate] = [*gates, (self.ready(job, machine), ("blocked", ()), job)]
         if placer.arrays.has_start_order:
             ahead = (own for own, _, from_end in placer.before[job] if not from_end)

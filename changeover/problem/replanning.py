@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from changeover.problem.instance import Instance, Precedence
 from changeover.problem.limits import MAX_STRETCHED_TIME
 from changeover.problem.timescale import TimeScale
 
@@ -53,6 +54,9 @@ class FloorState(_Frozen):
     tools: dict[str, list[str]] = Field(default={}, description="By machine: the tools that sit in it.")
     run: dict[str, _Count] = Field(default={}, description="By machine: the work since its last cleaning.")
     done: dict[str, Done] = Field(default={}, description="The finished orders that others still follow.")
+    links: list[Precedence] = Field(
+        default=[], description="The earlier plan's links from those of them that today's data lacks."
+    )
 
 
 class Replanning(_Frozen):
@@ -90,6 +94,25 @@ class Replanning(_Frozen):
         return json.dumps(with_times(data, scale.to_units, scale.to_units)["state"])
 
 
+def links_from_done(instance: Instance, state: FloorState | None) -> list[Precedence]:
+    """The precedences from finished orders. Where today's data names such an order, its own word holds."""
+    stated = instance.origin.links
+    if state is None or not state.links:
+        return list(stated)
+    jobs = {job.id for job in instance.jobs}
+    known = jobs.union(instance.origin.finished, (arc.before for arc in stated))
+    return [*stated, *(arc for arc in state.links if arc.before not in known and arc.after in jobs)]
+
+
+def lasting_links(instance: Instance, replanning: Replanning | None) -> list[Precedence]:
+    """The precedences that still bind once their first job is done, and may have left the data."""
+    arcs = (
+        *instance.precedences,
+        *links_from_done(instance, None if replanning is None else replanning.state),
+    )
+    return [arc for arc in arcs if arc.lag > 0 or arc.max_lag is not None or arc.blocks]
+
+
 def places_in(changes: Iterable[Any], frozen: Iterable[str]) -> dict[str, dict[str, Any]]:
     """Release 0.2.0 kept the earlier places in its list of changes. Both are in their plain form."""
     fixed = set(frozen)
@@ -102,7 +125,10 @@ def places_in(changes: Iterable[Any], frozen: Iterable[str]) -> dict[str, dict[s
 
 
 def with_times(data: dict[str, Any], moment: Convert, length: Convert) -> dict[str, Any]:
-    """The plain form of a `Replanning`, with each time converted. What is no number is left to validation."""
+    """The plain form of a `Replanning`, or of anything with `links`, with each time converted.
+
+    What is no number is left to validation.
+    """
 
     def each(records: Any, convert: Convert) -> Any:
         return {name: convert(own) for name, own in records.items()} if isinstance(records, dict) else records
@@ -118,10 +144,15 @@ def with_times(data: dict[str, Any], moment: Convert, length: Convert) -> dict[s
     def places(records: Any) -> Any:
         return each(records, lambda place: at(place, start=number(moment), end=number(moment)))
 
+    def links(arcs: Any) -> Any:
+        lengths = dict.fromkeys(("lag", "max_lag"), number(length))
+        return [at(arc, **lengths) for arc in arcs] if isinstance(arcs, list) else arcs
+
     return at(
         data,
         now=number(moment),
         frozen_until=number(moment),
         earlier=places,
-        state=lambda state: at(state, done=places, run=lambda runs: each(runs, number(length))),
+        links=links,
+        state=lambda state: at(state, done=places, links=links, run=lambda runs: each(runs, number(length))),
     )

@@ -8,8 +8,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
 
 from changeover.problem import display, objectives
-from changeover.problem.replanning import Change, Convert, Replanning, places_in, with_times
+from changeover.problem.replanning import Change, Convert, Replanning, lasting_links, places_in, with_times
 from changeover.problem.schedule import Schedule
+from changeover.problem.schema import Precedence
 from changeover.problem.timescale import TimeScale
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -107,6 +108,9 @@ class Result(_Frozen):
     conflict_minimal: bool = Field(default=False, description="Without any one of them, the rest can hold.")
     nearest_miss: NearestMiss | None = None
     replanning: Replanning | None = None
+    links: list[Precedence] = Field(
+        default=[], repr=False, description="The waits and blocking that outlast a job, for a later replan."
+    )
     changes: list[Change] = Field(default=[], repr=False)
     violations: list[Violation] = Field(default=[], description="The rules that a retimed plan breaks.")
     details: dict[str, Any] = Field(default={}, description="The method's own statistics.")
@@ -148,6 +152,8 @@ class Result(_Frozen):
 
     def _of(self, instance: Any) -> Self:
         self._solved = _Solved(instance)
+        if instance is not None and not self.links:
+            self.__dict__["links"] = lasting_links(instance, self.replanning)
         return self
 
     def _repr_html_(self) -> str | None:
@@ -201,6 +207,7 @@ def rescale(
         (miss.get("overruns", []), ("overrun",), length),
         (changes, ("start", "end", "old_start", "old_end"), moment),
         (changes, ("lateness",), length),
+        (data.get("links") or [], ("lag", "max_lag"), length),
         ([past], ("stability",) if 0 in timed else (), length),
     ]
     for records, keys, convert in places:

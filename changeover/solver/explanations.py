@@ -11,14 +11,15 @@ from changeover.core.arrays import NEVER, to_arrays
 from changeover.core.placing import Placer
 from changeover.core.plant import NONE, to_plant
 from changeover.core.timing import timing_of
-from changeover.core.waits import Reason, Waits
+from changeover.core.waits import Outset, Reason, Waits
 from changeover.core.windows import earliest_times
-from changeover.problem.checker import check
+from changeover.problem.checker import begun, check
 from changeover.problem.conversion import aligned
 from changeover.problem.errors import InputError, listing, unknown
 from changeover.problem.explanation import Explanation, Wait
 from changeover.problem.instance import Instance, Job
-from changeover.problem.result import Replanning, Result
+from changeover.problem.replanning import FloorState, Replanning, links_from_done
+from changeover.problem.result import Result
 from changeover.problem.schedule import Schedule, ScheduledJob
 
 _MOST_NAMED, _PIECES_SEARCHED = 4, 40
@@ -81,12 +82,51 @@ class Explainer:
         self.instance, self._entries = instance, {entry.job: entry for entry in verdict.schedule}
         self._index = {job.id: position for position, job in enumerate(instance.jobs)}
         self._machines = {name: position for position, name in enumerate(instance.machine_names)}
+        past = replanning or Replanning(now=0, frozen_until=0, frozen=[])
+        self._state = past.state or FloorState()
+        self._links = [arc for arc in links_from_done(instance, past.state) if arc.before in self._state.done]
+        self._after_done = self._arrivals_after_done()
         self._arrays = to_arrays(instance)
+        release = self._arrays.release.copy()
+        for job, (time, _) in self._after_done.items():
+            release[job] = max(release[job], time)
+        self._arrays = self._arrays._replace(release=release)
         self._plant = to_plant(instance, self._arrays)
         self._timing = timing_of(instance, self._arrays, self._plant, verdict.schedule)
-        now, frozen = (0, []) if replanning is None else (replanning.now, replanning.frozen)
-        self._frozen = {self._index[name] for name in frozen if name in self._index}
-        self._waits = Waits(Placer(self._arrays, self._plant), self._timing, now, self._frozen)
+        self._frozen = {self._index[name] for name in past.frozen if name in self._index}
+        self._waits = Waits(Placer(self._arrays, self._plant), self._timing, self._outset(past))
+
+    def _arrivals_after_done(self) -> dict[int, tuple[int, str]]:
+        """By job: the finished order that lets it start last, and when."""
+        arrivals: dict[int, tuple[int, str]] = {}
+        for arc in self._links:
+            if arc.kind != "end_end" and (job := self._index.get(arc.after)) is not None:
+                done = self._state.done[arc.before]
+                time = (done.end if arc.kind == "end_start" else done.start) + arc.lag
+                arrival = min(time, self._entries[arc.after].start), arc.before
+                arrivals[job] = max(arrivals.get(job, arrival), arrival)
+        return arrivals
+
+    def _outset(self, past: Replanning) -> Outset:
+        """Each machine's first job that has not begun meets the state that the replan recorded."""
+        history = begun(self.instance, {name: row.start for name, row in self._entries.items()}, past)
+        resources = {resource.id: position for position, resource in enumerate(self.instance.resources)}
+        in_place = {self._index[name]: dict[int, int]() for name in past.follows if name in self._index}
+        coming: dict[str, int] = {}
+        free: dict[str, int] = {}
+        for name, row in self._entries.items() if past.state else ():
+            if name in history:
+                free[row.machine] = row.end
+            elif coming.setdefault(row.machine, job := self._index[name]) == job:
+                since = min(max(past.now, free.get(row.machine, 0)), row.start)
+                tools = resources.keys() & self._state.tools.get(row.machine, ())
+                in_place[job] = {resources[tool]: since for tool in tools}
+        unblocked: dict[int, int] = {}
+        for arc in self._links:
+            first, after = coming.get(self._state.done[arc.before].machine), self._entries.get(arc.after)
+            if arc.blocks and first is not None and after is not None:
+                unblocked[first] = max(unblocked.get(first, 0), getattr(after, arc.blocks))
+        return Outset(past.now, self._frozen, in_place, unblocked)
 
     def explain_all(self, name: str | None = None) -> list[Explanation]:
         """The late jobs, or the one that is named."""
@@ -132,7 +172,11 @@ class Explainer:
         at, job = self.instance.time_scale.moment, self.instance.jobs[index]
         release = min(job.release, ready)
         parts = [Wait(cause="release", length=release, message=f"its release at {at(job.release)}")]
-        if ready > release and (arrival := self._waits.arrival(index, machine)):
+        aged, order = self._after_done.get(index, (0, ""))
+        if aged >= ready > release:
+            message = f"the finished step '{order}' and the lag after it"
+            parts.append(Wait(cause="lag", length=ready - release, jobs=[order], message=message))
+        elif ready > release and (arrival := self._waits.arrival(index, machine)):
             before = self._entries[self.instance.jobs[arrival.before].id]
             verb, time = ("ends", before.end) if arrival.from_end else ("starts", before.start)
             reached = ready if arrival.to_end else min(max(time, release), ready)

@@ -25,6 +25,7 @@ _FIELDS = {
     "setup_start": headings("setup start, changeover start"),
     "setup_end": headings("setup end, changeover end"),
     **{f"{name}_clock": headings(f"{name} clock") for name in TIMES},
+    "waits_after": headings("waits after"),
     **{name: headings(name) for name in ("uses", "setup_uses", "cleaning", "frozen", "follows", *REPEATED)},
 }
 

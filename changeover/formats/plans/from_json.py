@@ -63,6 +63,7 @@ class _Result(BaseModel):
     lower_bound: _Number | None = None
     nearest_miss: _NearestMiss | None = None
     replanning: dict[str, Any] | None = None
+    links: Any = None
     changes: Any = None
     objective_name: Annotated[str, BeforeValidator(text_of)] | None = None
     method: Any = None
@@ -126,9 +127,12 @@ def parse(text: str, source: str, instance: Instance, purpose: Purpose) -> State
     bound = None if result.lower_bound is None else measures[0](result.lower_bound)
     try:
         past = result.replanning and _replanning(result.replanning, result.changes, jobs, ticks, measures[0])
+        # Other tools may have a field of this name.
+        links = with_times({"links": result.links}, ticks, ticks)["links"] if result.method else None
     except OverflowError:
         raise InputError(f"{source}: replanning: a number is too large") from None
-    return Statement(None if entries is None else rows, result.objective_name, values, bound, order, past)
+    stated_rows = None if entries is None else rows
+    return Statement(stated_rows, result.objective_name, values, bound, order, past, links)
 
 
 def _replanning(

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from changeover.formats.plans.columns import find_jobs, find_tables
+from changeover.formats.plans.links import from_texts
 from changeover.formats.plans.names import Names
 from changeover.formats.plans.rows import TIMES, Purpose, Row, Statement, to_ticks
 from changeover.formats.plans.summary import Summary
@@ -54,9 +55,10 @@ def parse(
         entries += filter(None, (reader.entry(table, row, times, machine) for row in rows))
     rows_in_sequence = _in_sequence(entries, purpose, reader.findings, sheets[0])
     replanning = None if purpose == "hint" else reader.replanning(summary, times)
+    links = reader.in_ticks({"links": reader.links}, times)["links"]
     reader.findings.report()
     # The stated value is no claim: it goes stale with the first edit.
-    return Statement(rows_in_sequence or None, summary.objective_name, replanning=replanning)
+    return Statement(rows_in_sequence or None, summary.objective_name, replanning=replanning, links=links)
 
 
 class _Reader:
@@ -72,6 +74,7 @@ class _Reader:
         )
         self.frozen: list[str] = []
         self.follows: dict[str, str] = {}
+        self.links: list[dict[str, Any]] = []
 
     def entry(self, table: Table, row: int, times: Times, machine: str | None) -> _Entry | None:
         attempt = self.findings.attempt
@@ -90,6 +93,8 @@ class _Reader:
             self.frozen.append(job)
         if follows:
             self.follows[job] = follows
+        if self.purpose != "hint":
+            self.links += attempt(table.cell(row, "waits_after"), lambda cell: _links(job, cell)) or []
         # Plans of earlier releases may have order columns of these names.
         uses, setup_uses = (
             attempt(table.cell(row, name), _members) if self.has_choices else None
@@ -105,12 +110,14 @@ class _Reader:
         moments = [self.findings.attempt(cell, lambda cell: times.ticks(cell, unit)) for cell in cells]
         if not (known := [moment for moment in moments if moment is not None]):
             return None
+        rows = {"now": known[0], "frozen_until": known[-1], "frozen": self.frozen, "follows": self.follows}
+        return self.in_ticks(summary.records, times) | rows | {"earlier": {}}
 
+    def in_ticks(self, records: dict[str, Any], times: Times) -> dict[str, Any]:
         def ticks(time: float) -> Exact:
             return to_ticks(Fraction(time), self.unit, times.scale)
 
-        rows = {"now": known[0], "frozen_until": known[-1], "frozen": self.frozen, "follows": self.follows}
-        return with_times(summary.records, ticks, ticks) | rows | {"earlier": {}}
+        return with_times(records, ticks, ticks)
 
     def _time(self, table: Table, row: int, name: str, times: Times) -> Exact | None:
         findings = self.setup_findings if name.startswith("setup") else self.findings
@@ -147,6 +154,13 @@ def _members(cell: Cell) -> dict[str, str]:
     if not all(len(pair) == 2 and all(pair) for pair in pairs):
         raise ValueError(f"expected a choice and its member, as in 'Setter: Anna', not '{cell.text[:40]}'")
     return dict(map(tuple, pairs))  # type: ignore[arg-type]
+
+
+def _links(job: str, cell: Cell) -> list[dict[str, Any]]:
+    try:
+        return list(from_texts(job, _members(cell)))
+    except ValueError:
+        raise ValueError(f"expected waits as in 'mix: lag 1, max_lag 4', not '{cell.text[:40]}'") from None
 
 
 def _in_sequence(entries: list[_Entry], purpose: Purpose, findings: Findings, sheet: Sheet) -> list[Row]:

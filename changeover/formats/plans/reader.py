@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from changeover.formats import json_text
 from changeover.formats.files import read_bytes
@@ -23,13 +23,14 @@ from changeover.problem.conversion import counted_from, values_gained, with_fine
 from changeover.problem.drafts import Draft
 from changeover.problem.errors import InputError, explain
 from changeover.problem.hours import NEVER, Calendars
-from changeover.problem.instance import Instance
+from changeover.problem.instance import Instance, Precedence
 from changeover.problem.objectives import counts_ticks, text_of
 from changeover.problem.replanning import Replanning, with_times
 from changeover.problem.schedule import Schedule
 from changeover.problem.timescale import TimeScale, in_zone
 
 _log = logging.getLogger("changeover")
+_LINKS = TypeAdapter(tuple[Precedence, ...])
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class Plan:
     lower_bound: Exact | None = None
     replanning: Replanning | None = None
     rows: tuple[Draft, ...] = ()  # with only the times that the file has
+    links: tuple[Precedence, ...] = ()  # as in a result; read only for a replan
 
     def verify(self) -> Verdict:
         """Check the rules, and then the claims."""
@@ -132,6 +134,7 @@ class PlanFile:
             raise explain(error, f"{source}: its options do not fit the instance") from None
         if stated.rows is None:
             return Plan(instance, None)
+        stated = replace(stated, links=None)
         # Without a unit, times are whole by the definition of the problem.
         return self._exactly(stated, instance, may_divide=instance.time_scale != TimeScale())
 
@@ -149,7 +152,13 @@ class PlanFile:
         instance, stated = self._statement(counted_from(instance, self.time_scale.start), "check")
         if not stated.rows:
             raise InputError(f"{self._source}: the file holds no schedule to replan")
-        return self._exactly(_without_values(stated), instance, may_divide=True)
+        plan = self._exactly(_without_values(stated), instance, may_divide=True)
+        parts = plan.instance.time_scale.ticks // instance.time_scale.ticks
+        try:
+            links = _LINKS.validate_python(_whole({"links": stated.links or []}, parts)["links"])
+        except ValidationError as error:
+            raise explain(error, f"{self._source}: links") from None
+        return replace(plan, links=links)
 
     def _parse(self, instance: Instance, purpose: Purpose) -> Statement:
         if isinstance(self._content, str):
@@ -197,13 +206,13 @@ class PlanFile:
             setup = (row.setup_start, row.setup_end) if instance.format_version > 1 else ()
             yield from ((row.place, time) for time in (row.start, row.end, *setup))
         times: list[Exact] = []
-        with_times(stated.replanning or {}, times.append, times.append)
+        with_times({**(stated.replanning or {}), "links": stated.links}, times.append, times.append)
         yield from ((self._source, time) for time in times)
 
     def _validated(self, data: dict[str, Any] | None, parts: int, parts_of_value: int) -> Replanning | None:
         if data is None:
             return None
-        data = with_times(data, lambda time: round(time * parts), lambda time: round(time * parts))
+        data = _whole(data, parts)
         if isinstance(data.get("stability"), int | Fraction):
             data["stability"] = round(data["stability"] * parts_of_value)
         try:
@@ -223,6 +232,10 @@ def read_plan(
     """A plan to check or, without `times_required`, to start from. The options are those of `PlanFile`."""
     file = PlanFile(path, **options)
     return file.to_check(instance, keep_objective) if times_required else file.to_start_from(instance)
+
+
+def _whole(data: dict[str, Any], parts: int) -> dict[str, Any]:
+    return with_times(data, lambda time: round(time * parts), lambda time: round(time * parts))
 
 
 def _without_values(stated: Statement) -> Statement:

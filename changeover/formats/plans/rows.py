@@ -47,6 +47,7 @@ class Statement:
     lower_bound: Exact | None = None
     start_order: list[str] | None = None
     replanning: dict[str, Any] | None = None  # in its plain form
+    links: list[Any] | None = None  # likewise
 
 
 def to_ticks(amount: Exact, unit: str | None, scale: TimeScale) -> Exact:

@@ -9,7 +9,7 @@ from changeover.problem.checker.working_time import WorkingTime
 from changeover.problem.clock import elapsed_calendars
 from changeover.problem.instance import Instance
 from changeover.problem.origin import Reported
-from changeover.problem.replanning import FloorState, Replanning
+from changeover.problem.replanning import FloorState, Replanning, links_from_done
 from changeover.problem.result import Violation as Violation
 from changeover.problem.schedule import Schedule, ScheduledJob
 
@@ -56,6 +56,7 @@ class Audit:
                 self.lanes[entry.machine].append(entry)
         self.history = begun(instance, {job: entry.start for job, entry in self.placed.items()}, replanning)
         self.state = (replanning and replanning.state) or FloorState()
+        self.precedences = [*instance.precedences, *links_from_done(instance, self.state)]
         # In a replan, each machine's first job that has not begun. It meets the state that history has left.
         firsts = (next((e for e in lane if e.job not in self.history), None) for lane in self.lanes.values())
         self.coming = {entry.job for entry in firsts if entry is not None and replanning is not None}
@@ -138,7 +139,7 @@ class Audit:
 
     def _blocked(self) -> dict[str, Blocking]:
         blocked: dict[str, Blocking] = {}
-        for arc in (*self.instance.precedences, *self.instance.origin.links):
+        for arc in self.precedences:
             if arc.blocks is None or (after := self.placed.get(arc.after)) is None:
                 continue
             # A step that began ahead of its predecessor empties nothing.

@@ -139,7 +139,7 @@ def _arrivals(audit: Audit) -> dict[str, int]:
     if audit.instance.anticipatory_setups:
         return {}
     arrivals = {name: job.release for name, job in audit.jobs.items()}
-    for arc in (*audit.instance.precedences, *audit.instance.origin.links):
+    for arc in audit.precedences:
         if before := audit.placed.get(arc.before) or audit.state.done.get(arc.before):
             ready = {"end_start": before.end + arc.lag, "start_start": before.start + arc.lag}
             arrivals[arc.after] = max(arrivals[arc.after], before.start, ready.get(arc.kind, 0))

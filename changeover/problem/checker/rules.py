@@ -58,7 +58,7 @@ def machine_sequences(audit: Audit) -> Iterator[Violation]:
 
 
 def precedences(audit: Audit) -> Iterator[Violation]:
-    for arc in (*audit.instance.precedences, *audit.instance.origin.links):
+    for arc in audit.precedences:
         before = audit.placed.get(arc.before) or audit.state.done.get(arc.before)
         if before is None or (after := audit.placed.get(arc.after)) is None:
             continue

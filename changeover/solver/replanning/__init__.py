@@ -108,4 +108,4 @@ def _presented(remainder: Remainder, thaw: Thaw | None, part: Result) -> Result:
     update: dict[str, Any] = {} if thaw is None else thaw.findings(result)
     notes = [*notes_on(remainder, result), *update.get("notes", result.notes)]
     notes += solving.due_date_notes(remainder.whole, result.schedule)
-    return result.model_copy(update=update | {"notes": notes})._of(remainder.whole)
+    return result.model_copy(update=update | {"notes": notes, "links": []})._of(remainder.whole)

@@ -1,6 +1,7 @@
 """The plan that a replan starts from, on today's clock."""
 
 import math
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ from changeover.formats.plans.reader import Plan
 from changeover.problem.checker import check
 from changeover.problem.conversion import aligned, counted_from
 from changeover.problem.errors import InputError
-from changeover.problem.instance import Instance
+from changeover.problem.instance import Instance, Precedence
 from changeover.problem.limits import MAX_TIME
 from changeover.problem.replanning import Replanning
 from changeover.problem.result import Result
@@ -22,6 +23,7 @@ class Earlier(NamedTuple):
     schedule: Schedule
     objective: str | None
     replanning: Replanning | None  # if it was a replan itself
+    links: Sequence[Precedence] = ()  # as in a result
 
     def rows(self, instance: Instance) -> dict[str, ScheduledJob]:
         """Each job's row, in the plan's order. Where it has no setup times, they follow from today's data."""
@@ -45,7 +47,7 @@ def to_earlier(
     """
     own = instance.time_scale
     if isinstance(plan, Plan):
-        earlier = Earlier(plan.schedule or Schedule([]), plan.objective_name, plan.replanning)
+        earlier = Earlier(plan.schedule or Schedule([]), plan.objective_name, plan.replanning, plan.links)
     elif not isinstance(plan, Result):
         earlier = Earlier(Schedule.model_validate(plan), None, None)
     else:
@@ -53,7 +55,7 @@ def to_earlier(
             instance = counted_from(instance, plan.time_scale.start)
         instance, plan = aligned(instance, plan)
         schedule = plan.schedule if plan.nearest_miss is None else plan.nearest_miss.schedule
-        earlier = Earlier(schedule or Schedule([]), plan.objective_name, plan.replanning)
+        earlier = Earlier(schedule or Schedule([]), plan.objective_name, plan.replanning, plan.links)
     if not earlier.schedule.root:
         raise InputError("the earlier plan holds no schedule")
     if early := next((row for row in earlier.schedule if row.start < 0), None):

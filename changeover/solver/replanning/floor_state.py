@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from operator import itemgetter
 
 from changeover.problem.hours import Hours
-from changeover.problem.instance import Cleaning
+from changeover.problem.instance import Cleaning, Precedence
 from changeover.problem.origin import Finished
-from changeover.problem.replanning import Done, FloorState
+from changeover.problem.replanning import Done, FloorState, links_from_done
 from changeover.solver.replanning.history import History, Work
 
 
@@ -15,12 +15,25 @@ def state_after(history: History) -> FloorState | None:
     instance, before = history.instance, history.earlier.replanning
     earlier = None if before is None else before.state
     rules = ((machine, instance.cleaning_of(machine)) for machine in history.lanes)
+    orphans = orphaned_links(history)
+    done = dict(_done(history, earlier or FloorState(), orphans))
     state = FloorState(
         tools=_tools(history, earlier),
         run={machine: _run(history, machine, rule, earlier) for machine, rule in rules if rule},
-        done=dict(_done(history, earlier or FloorState())),
+        done=done,
+        links=[arc for arc in orphans if arc.before in done],
     )
     return state if instance.format_version > 2 or state.done else None
+
+
+def orphaned_links(history: History) -> list[Precedence]:
+    """The earlier plan's links from orders that today's data lacks, to jobs that have not ended."""
+    instance, before = history.instance, history.earlier.replanning
+    carried = [] if before is None or before.state is None else before.state.links
+    known = FloorState.model_construct(links=[*history.earlier.links, *carried])
+    ended = {name for name, work in history.listed.items() if work.end <= history.now}
+    arcs = links_from_done(instance, known)[len(instance.origin.links) :]
+    return [arc for arc in dict.fromkeys(arcs) if arc.after not in ended]
 
 
 def _tools(history: History, earlier: FloorState | None) -> dict[str, list[str]]:
@@ -96,12 +109,13 @@ def _worked(hours: Hours, start: int, end: int) -> int:
     return hours.worked_before(end) - hours.worked_before(start)
 
 
-def _done(history: History, earlier: FloorState) -> Iterator[tuple[str, Done]]:
+def _done(history: History, earlier: FloorState, orphans: list[Precedence]) -> Iterator[tuple[str, Done]]:
     works, now = {work.name: work for work in history.works}, history.now
-    for name in dict.fromkeys(arc.before for arc in history.instance.origin.links):
+    stated = dict.fromkeys(arc.before for arc in history.instance.origin.links)
+    for name in stated | dict.fromkeys(arc.before for arc in orphans):
         if work := works.get(name):
             yield name, Done(machine=work.machine, start=work.start, end=work.end)
         elif name in earlier.done:
             yield name, earlier.done[name]
-        elif row := history.rows.get(name):
+        elif name in stated and (row := history.rows.get(name)):
             yield name, Done(machine=row.machine, start=now, end=now)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from changeover.problem.objectives import text_of
 from changeover.problem.result import Result
+from changeover.solver.replanning.floor_state import orphaned_links
 from changeover.solver.replanning.history import History
 from changeover.solver.replanning.remainder import Remainder
 
@@ -15,6 +16,8 @@ def notes_on(remainder: Remainder, result: Result) -> Iterator[str]:
     released = [] if result.replanning is None else result.replanning.released
     not_begun = {*history.unstarted, *history.held_up, *history.interrupted}
     deadlines = {job.id: job.deadline for job in instance.jobs if job.deadline is not None}
+    done = {} if remainder.state is None else remainder.state.done
+    orphans = {f"{arc.before} (before {arc.after})": arc.before in done for arc in orphaned_links(history)}
     for text, names in (
         ("These jobs cannot have started as planned, and were planned anew", history.held_up),
         ("These jobs are reported as not begun, and were planned anew", history.unstarted),
@@ -42,6 +45,15 @@ def notes_on(remainder: Remainder, result: Result) -> Iterator[str]:
         (
             "These jobs have waited longer than they may, and that limit no longer holds",
             (f"{arc.after} (after {arc.before})" for arc in remainder.overdue),
+        ),
+        (
+            "These steps are no longer listed, and keep the waits and blocking of the earlier plan",
+            (name for name, is_done in orphans.items() if is_done),
+        ),
+        (
+            "These steps left the data before their planned start, so their waits and blocking were dropped; "
+            "list them as done if they ran",
+            (name for name, is_done in orphans.items() if not is_done),
         ),
         (
             "These jobs have begun too late for their deadlines",

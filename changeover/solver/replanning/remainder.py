@@ -12,7 +12,7 @@ from changeover.core.past import NONE, Past
 from changeover.problem.checker import footprint
 from changeover.problem.errors import explain
 from changeover.problem.instance import Instance, Job, Precedence
-from changeover.problem.replanning import Done, FloorState, Place, Replanning
+from changeover.problem.replanning import Done, FloorState, Place, Replanning, links_from_done
 from changeover.problem.schedule import Schedule, ScheduledJob
 from changeover.problem.schema import on_machine
 from changeover.solver.replanning.floor_state import state_after
@@ -43,6 +43,7 @@ class Remainder:
         self.history, self.whole, self.now = history, history.instance, history.now
         self.frozen, self.until, self.stability = frozen, max(until, history.now), stability
         self.state, rows = state or state_after(history), [*history.to_rows(), *frozen]
+        self._links = links_from_done(self.whole, self.state)
         self.fixed = {row.job: row for row in rows}
         self.jobs = [
             job for job in self.whole.jobs if job.id not in self.fixed and (only is None or job.id in only)
@@ -175,7 +176,7 @@ class Remainder:
         for arc in self.whole.precedences:
             if arc.blocks and (row := self.fixed.get(arc.before)) and lasts[row.machine] == arc.before:
                 yield row.machine, arc
-        for arc in self.whole.origin.links:
+        for arc in self._links:
             if arc.blocks and (done := self._done(arc.before)) and done.machine in self.history.lanes:
                 last = self.fixed.get(lasts.get(done.machine, ""))
                 if last is None or (last.job in self.history.listed and last.start < done.end):
@@ -186,7 +187,7 @@ class Remainder:
 
     def _follow_precedences(self) -> None:
         """Those that join a fixed job to another become limits on the other's times."""
-        for arc in (*self.whole.precedences, *self.whole.origin.links):
+        for arc in (*self.whole.precedences, *self._links):
             before, after = self.fixed.get(arc.before) or self._done(arc.before), self.fixed.get(arc.after)
             if before is not None and arc.after in self._index:
                 self._follow(before, arc)
