@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 from changeover.problem import objectives
 from changeover.problem.errors import InputError, UnsupportedError
 from changeover.problem.instance import Instance
-from changeover.problem.rules import ACTUALS, CLASSIC_RULES
+from changeover.problem.rules import ACTUALS, CLASSIC_RULES, FROZEN_WORK
 
 # Declared like the name of an objective.
 WEIGHTED, RANKED = "weighted", "ranked"
@@ -56,14 +56,8 @@ class Method:
 
     def require_honoured(self, instance: Instance, rules: frozenset[str], others: Iterable["Method"]) -> None:
         """Refuse by name what it lacks, and suggest the first of `others` that has it."""
-        if actual := next((rule for rule in ACTUALS if rule in rules), None):
-            job = next(job.id for job in instance.jobs if getattr(job, actual) is not None)
-            account = instance.origin.account
-            remedy = f"give {account.ignoring(ACTUALS)}" if account else "leave that field out"
-            raise InputError(
-                f"job '{job}' has an {actual}, and a plan from nothing would pass over it; "
-                f"use replan with the earlier plan, or {remedy}"
-            )
+        if FROZEN_WORK not in rules:
+            _refuse_reports(instance, rules)
         if feature := self.refusal(instance, rules):
             instead = next((other.name for other in others if not other.refusal(instance, rules)), None)
             raise UnsupportedError(self.name, feature, instead)
@@ -77,3 +71,21 @@ class Method:
         from changeover.runtime.jit import load_kernels
 
         return Loaded(module.improve, load_kernels(lambda: module.prepare(run)))
+
+
+def _refuse_reports(instance: Instance, rules: frozenset[str]) -> None:
+    """What the floor has reported needs a past, which only a replan has."""
+    ends = (job for job, own in instance.origin.reported.items() if own.expected_end is not None)
+    fields: tuple[str, ...]
+    if actual := next((rule for rule in ACTUALS if rule in rules), None):
+        name, fields = next(job.id for job in instance.jobs if getattr(job, actual) is not None), ACTUALS
+    elif name := next(ends, ""):
+        actual, fields = "expected end", ("expected_end",)
+    else:
+        return
+    account = instance.origin.account
+    remedy = f"give {account.ignoring(fields)}" if account else "leave that field out"
+    raise InputError(
+        f"job '{name}' has an {actual}, and a plan from nothing would pass over it; "
+        f"use replan with the earlier plan, or {remedy}"
+    )

@@ -71,3 +71,9 @@ def test_a_false_proof_never_reaches_the_user(monkeypatch):
 def test_a_path_in_place_of_an_instance_points_to_read(function):
     with pytest.raises(TypeError, match=r"changeover\.read"):
         function(PAPER_EXAMPLE)
+
+
+def test_a_plan_from_nothing_does_not_pass_over_an_expected_end(tmp_path):
+    (tmp_path / "orders.csv").write_text("Order,Hours,Expected end (h)\nA,4,5\n")
+    with pytest.raises(changeover.InputError, match=r"'A' has an expected end.*--ignore"):
+        changeover.solve(changeover.read(tmp_path / "orders.csv", machines=1), "list")
