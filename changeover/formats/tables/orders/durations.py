@@ -270,7 +270,12 @@ class Durations:
             duration = self._times.sum_of((*terms, stated))
         elif quantity := self._paces.quantity(record):
             quantity = quantity._replace(amount=quantity.amount * share)
-            rest = f", plus {fixed.cells[0].text}" if fixed and terms else ""
+            stated_part = rows.get("fixed time") if terms else None
+            rest = (
+                f", plus {stated_part.table.title('fixed time')} {stated_part.cell.text}"
+                if stated_part
+                else ""
+            )
             rest += f", divided by {float(1 / Fraction(factor)):.4g}" * (factor != 1)
             self._paces.explain(record.id, quantity, machine, timing, rest)
             duration = self._times.sum_of(
