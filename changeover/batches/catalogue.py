@@ -13,6 +13,7 @@ from changeover.batches.known import KNOWN, Known, read_known
 from changeover.batches.reading import TABLE_FOLDER, Reading, bundle, to_reading
 from changeover.batches.store import is_output_folder
 from changeover.batches.task import Input, content_hash
+from changeover.formats import documents
 from changeover.formats.files import read_bytes
 from changeover.formats.tables.cells.grid import clean
 from changeover.problem.errors import InputError
@@ -55,12 +56,15 @@ def scan(folder: Path, output: Path, options: Mapping[str, Any], table_folders: 
         # Options may be all that makes a table readable.
         is_meant = bool(tables) or (bool(shared) and path.suffix.lower() in (*_TEXT_TABLES, ".xlsx"))
         if is_meant or clean(name) in listed or _may_be_instance(path):
-            lines = catalogue.known[name] = listed.pop(clean(name), [])
-            stated = [line.machines for line in lines if "machines" not in shared]
             load = partial(bundle, tables) if tables else partial(read_bytes, path)
-            digest, own = _hash_of(load), shared | ({TABLE_FOLDER: True} if tables else {})
-            for count in [reading.machines] if reading.machines else dict.fromkeys(stated) or [None]:
-                catalogue.inputs.append(Input(name, digest, load, count, own, attached))
+            digest, labels = _look_into(load, shared)
+            own = shared | ({TABLE_FOLDER: True} if tables else {})
+            entries = {f"{name}#{label}": own | {"instance": label} for label in labels} or {name: own}
+            for entry, chosen in entries.items():
+                lines = catalogue.known[entry] = listed.pop(clean(entry), [])
+                stated = [line.machines for line in lines if "machines" not in shared]
+                for count in [reading.machines] if reading.machines else dict.fromkeys(stated) or [None]:
+                    catalogue.inputs.append(Input(entry, digest, load, count, chosen, attached))
         else:
             passed_over.append(name)
     _mention("Passed over as no instances", passed_over)
@@ -137,11 +141,14 @@ def _may_be_instance(path: Path) -> bool:
     return not os.access(path, os.R_OK) or formats.looks_like_instance(path)
 
 
-def _hash_of(load: Callable[[], bytes]) -> str | None:
+def _look_into(load: Callable[[], bytes], options: Mapping[str, Any]) -> tuple[str | None, list[str]]:
+    """The content's hash, and the labels of its instances if it holds several and none was chosen."""
     try:
-        return content_hash(load())
+        content = load()
     except InputError:
-        return None
+        return None, []
+    labels = [] if "instance" in options else documents.labels(content, options.get("format"))
+    return content_hash(content), labels
 
 
 def _mention(what: str, names: list[str], level: int = logging.INFO) -> None:

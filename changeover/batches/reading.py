@@ -89,7 +89,9 @@ def read_sent(name: str, content: bytes, options: dict[str, Any], attached: Mapp
                 message = message.replace(copy.name, PurePosixPath(original).name) if copy.suffix else message
             raise InputError(message) from None
     stem = PurePosixPath(name).stem
-    return instance.model_copy(update={"name": stem}) if instance.name == path.stem else instance
+    label = options.get("instance")
+    names = {path.stem: stem, f"{path.stem}-{label}": f"{stem.removesuffix(f'#{label}')}-{label}"}
+    return instance.model_copy(update={"name": names[instance.name]}) if instance.name in names else instance
 
 
 def _copy(place: Path, name: str, content: bytes) -> Path:

@@ -40,6 +40,17 @@ def text_of(content: bytes, source: str, encoding: str | None) -> str:
     return decode(content, source, encoding)
 
 
+def labels(content: bytes, format_name: str | None) -> list[str]:
+    """Those of the instances in a benchmark file that holds several. Reading a faulty one says why it is."""
+    opening = glimpse(content[:_OPENING_BYTES])
+    try:
+        if json_text.recognises(opening) or not choosing.recognises(opening):
+            return []
+        return choosing.labels(text_of(content, "", None), format_name)
+    except InputError:
+        return []
+
+
 def is_meant_as_instance(opening: str, is_whole: bool) -> bool:
     if not json_text.recognises(opening):
         return True

@@ -5,6 +5,7 @@ import pytest
 
 from changeover import InputError
 from changeover.batches.catalogue import scan
+from changeover.batches.reading import read_sent
 from tests.batches.folders import make_folder
 
 
@@ -31,6 +32,20 @@ def test_passes_over_what_is_plainly_no_instance(tmp_path, caplog):
     assert "no instances: README.md, plot.png" in caplog.text
     assert "--table-folders: jobs.csv" in caplog.text
     assert "not found: lost.json" in caplog.text
+
+
+def test_each_instance_of_a_collection_is_run(tmp_path):
+    """The file is longer than the opening by which a folder's files are told apart."""
+    blocks = [f"{number:6}" * 40 + "\n" for first in range(1, 126) for number in (first, 3, 50)]
+    (tmp_path / "wt.txt").write_text("".join(blocks))
+    (tmp_path / "known.csv").write_text("file,value\nwt.txt#7,30\n")
+    catalogue = scan(tmp_path, tmp_path / "out", {})
+    assert [name for name, _ in entries(catalogue)] == [f"wt.txt#{number}" for number in range(1, 126)]
+    source = catalogue.inputs[6]
+    instance = read_sent(source.name, source.load(), dict(source.reading), {})
+    assert (instance.name, len(instance.jobs), instance.jobs[0].duration) == ("wt-7", 40, 7)
+    assert catalogue.known_for(source, "", "").value == 30
+    assert entries(scan(tmp_path, tmp_path / "out", {"instance": "2"})) == [("wt.txt", None)]
 
 
 def test_known_csv_gives_machine_counts_and_values(tmp_path):

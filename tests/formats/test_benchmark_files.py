@@ -109,6 +109,17 @@ def test_weighted_tardiness(read):
     assert least(instance) == 2
 
 
+def test_the_weights_tell_how_many_jobs_there_are(read):
+    two = "40 20 30\n1 9 2\n40 30 90\n" + "50 60 70\n3 4 5\n80 0 99\n"
+    with pytest.raises(InputError, match="holds 2 instances"):
+        read(two)
+    assert [job.weight for job in read(two, instance=2).jobs] == [3, 4, 5]
+    matrix = "54 83 15 71\n79 3 11 99\n16 89 49 15\n"
+    with pytest.raises(InputError, match="give --format orlib-tardiness"):
+        read(matrix)
+    assert read(matrix, format="orlib-tardiness").jobs[0].weight == 79
+
+
 def test_one_of_several_instances_is_picked_and_never_guessed(read):
     assert read(COLLECTION, instance="two") == read(TAILLARD * 2, instance=2) == read(STANDARD)
     with pytest.raises(InputError, match="holds 2 instances; give --instance with one of one, two"):

@@ -67,6 +67,12 @@ def read(text: str, name: str | None, instance: str | None) -> tuple[dict[str, A
     return data, label if len(entries) > 1 else None
 
 
+def labels(text: str, name: str | None) -> list[str]:
+    """Those of the file's instances, if it holds several."""
+    found = list(_entries(text, name or _marked(text) or _only_fitting(text)))
+    return found if len(found) > 1 else []
+
+
 def _is_taillard(text: str) -> bool:
     return _TAILLARD.match(text[:_OPENING].lstrip()) is not None
 
@@ -98,7 +104,13 @@ def _only_fitting(text: str) -> str:
             causes[name] = str(error)
     header, *others = lines_of(text)
     if orlib_tardiness.has_its_layout(text) and len(header.words) >= max(len(line.words) for line in others):
-        readings["orlib-tardiness"] = {}
+        if orlib_tardiness.job_count(text):
+            readings["orlib-tardiness"] = {}
+        else:
+            causes["orlib-tardiness"] = (
+                "they are not three equal blocks with weights of 1 to 10 in the second; "
+                "for other weights, give --format orlib-tardiness"
+            )
     if not readings:
         heading = "these numbers fit no known format. Read as"
         raise InputError("\n".join([heading, *(f"{name}: {cause}" for name, cause in causes.items())]))

@@ -76,7 +76,7 @@ def _size(header: Line, *lengths: int) -> tuple[int, int]:
 def _instance(lines: list[Line], machines: int, routes: list[list[Operation]]) -> dict[str, Any]:
     """`lines[j]` names the machines of job j. Files count their machines from 0 or from 1."""
     first = 0 if any(0 in operation for route in routes for operation in route) else 1
-    jobs, precedences = [], []
+    jobs, precedences = [], list[tuple[str, str]]()
     for number, route in enumerate(routes, 1):
         if (most := max(map(max, route))) >= machines + first:
             raise lines[number].error(f"there is no machine {most} among {machines}, counted from {first}")
