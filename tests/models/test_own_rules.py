@@ -90,6 +90,7 @@ def test_the_examples_make_true_claims(instance):
         ({"rule": lambda at: sys.exit()}, "failed on job '2'.*SystemExit"),
         ({"rule": lambda at: None}, "cannot be ranked on job '2' of the list 2,1,3,4: None"),
         ({"rule": lambda at: float("nan")}, "cannot be ranked"),
+        ({"rule": lambda at: (at.free, float("nan"))}, "cannot be ranked"),
         ({"rule": "best-insertion"}, "is a decoder"),
         ({"rule": "least-idel"}, "did you mean 'least-idle'"),
         ({"rule": "no_such_module:f"}, "rule 'no_such_module:f' cannot be loaded"),

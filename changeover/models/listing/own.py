@@ -74,12 +74,16 @@ def sees_partial_schedule(priority: UserFunction) -> bool:
 def least(own: UserFunction, where: Callable[[], str], keys: Sequence[Any]) -> int:
     """The position of the first least key."""
     try:
-        if not any(isinstance(key, float) and key != key for key in keys):
+        if not any(map(_holds_nan, keys)):
             return keys.index(min(keys))
     except (TypeError, ValueError):
         pass
     shown = ", ".join(repr(key)[:40] for key in keys[:3])
     raise InputError(f"{own} gave keys that cannot be ranked on {where()}: {shown}")
+
+
+def _holds_nan(key: Any) -> bool:
+    return any(map(_holds_nan, key)) if isinstance(key, tuple | list) else bool(key != key)
 
 
 def list_by_keys(arrays: Arrays, keys: Sequence[Any]) -> list[int]:
