@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, WrapValidator, field_validator
 
 from changeover.problem import limits, typed_in
 from changeover.problem.fields import Name, Record, Time, Weight, Whole
@@ -39,7 +39,7 @@ class Job(Record):
     duration: Annotated[
         Annotated[Time, Tag("<shared>")] | Annotated[dict[Name, Time], Tag("<per machine>")],
         _SHARED_OR_PER_MACHINE,
-        BeforeValidator(typed_in.allowed_durations),
+        WrapValidator(typed_in.durations),
     ]
     release: Time = 0
     tail: Time = 0

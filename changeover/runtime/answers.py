@@ -13,6 +13,7 @@ from changeover.problem.checker import check
 from changeover.problem.errors import explain, unknown
 from changeover.problem.result import Result
 from changeover.problem.schedule import Schedule
+from changeover.problem.typed_in import sequences_by_machine
 from changeover.runtime.run import Run
 
 
@@ -30,11 +31,10 @@ def offer_answer(run: Run, answer: Any) -> Timing | None:
         answer = answer.schedule
     if answer is None:
         return None
-    if isinstance(answer, list | tuple) and answer and all(isinstance(row, list | tuple) for row in answer):
-        machines = run.instance.machine_names
-        if len(answer) > len(machines):
-            raise BadAnswerError(f"it has {len(answer)} sequences for {len(machines)} machines")
-        answer = dict(zip(machines, answer, strict=False))
+    try:
+        answer = sequences_by_machine(run.instance.machine_names, answer)
+    except ValueError as error:
+        raise BadAnswerError(str(error)) from None
     if isinstance(answer, Mapping):
         sequences = _indexed(run, answer)
         if (timing := run.offer(sequences)) is None and (faults := list(_broken_rules(run, sequences))):

@@ -19,6 +19,7 @@ from changeover.problem.errors import InputError, explain
 from changeover.problem.instance import Instance
 from changeover.problem.result import Result
 from changeover.problem.schedule import Schedule
+from changeover.problem.typed_in import sequences_by_machine
 from changeover.runtime.run import Run
 from changeover.solver.resource_order import time_sequences_fairly, time_with_restarts
 
@@ -27,7 +28,16 @@ Given = Result | Schedule | Plan | Iterable[Any] | Mapping[str, Sequence[Any]]
 _DRAFTS = TypeAdapter(list[Draft])
 
 
+def with_machine_names(instance: Instance, plan: Any) -> Any:
+    """Sequences that stand in the order of the machines get their names."""
+    try:
+        return sequences_by_machine(instance.machine_names, plan)
+    except ValueError as error:
+        raise InputError(f"the plan: {error}") from None
+
+
 def to_drafts(instance: Instance, plan: Given) -> list[Draft]:
+    plan = with_machine_names(instance, plan)
     if isinstance(plan, Plan):
         return list(plan.rows)
     if isinstance(plan, Result):

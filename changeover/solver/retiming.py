@@ -20,7 +20,7 @@ from changeover.problem.replanning import Replanning
 from changeover.problem.result import Result, Violation
 from changeover.problem.rules import ACTUALS, rules_of
 from changeover.problem.schedule import Schedule
-from changeover.solver.given_plans import Given, is_timed, time_drafts, to_drafts
+from changeover.solver.given_plans import Given, is_timed, time_drafts, to_drafts, with_machine_names
 from changeover.solver.replanning.changes import changes
 from changeover.solver.replanning.earlier import Earlier
 from changeover.solver.replanning.history import History
@@ -90,7 +90,7 @@ def move(instance: Instance, plan: Given, jobs: str | Sequence[str], machine: st
 
 def check(
     instance: Instance,
-    schedule: Schedule | Result | Mapping[str, Sequence[str]],
+    schedule: Schedule | Result | Mapping[str, Sequence[str]] | Sequence[Sequence[str]],
     *,
     claimed: int | Sequence[int] | None = None,
     replanning: Replanning | None = None,
@@ -98,19 +98,21 @@ def check(
     """Verify a schedule against every rule, and against the `claimed` value of the first level or of each.
 
     With `replanning`, work that began before its `now` is history, and breaks no rule. A result brings
-    both of these itself. Machine sequences, as `{"M1": ["a", "b"]}`, are timed as `retime` times them.
+    both of these itself. Machine sequences, as `{"M1": ["a", "b"]}` or in the order of the machines, are
+    timed as `retime` times them.
     """
-    if isinstance(schedule, Mapping):
+    plan = with_machine_names(instance, schedule)
+    if isinstance(plan, Mapping):
         try:
-            rows = to_drafts(instance, schedule)
+            rows = to_drafts(instance, plan)
             if strangers := sorted({row.job for row in rows}.difference(job.id for job in instance.jobs)):
                 raise _Unfit(
                     [Violation("coverage", (j,), f"job '{j}' is not in the instance") for j in strangers]
                 )
-            schedule, replanning = _timed(instance, rows, replanning, False)
+            plan, replanning = _timed(instance, rows, replanning, False)
         except _Unfit as error:
             return Verdict(tuple(error.violations), None)
-    return checker.check(instance, schedule, claimed=claimed, replanning=replanning)
+    return checker.check(instance, plan, claimed=claimed, replanning=replanning)
 
 
 def _opened(
