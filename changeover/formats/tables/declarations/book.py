@@ -292,8 +292,9 @@ def _why_no_jobs(sheets: list[Sheet]) -> str:
     if sheets[0].name is not None:
         return f"{sheets[0].source}: no sheet has a row with the headings 'job' and 'duration'. {advice}"
     return (
-        f"{sheets[0].source}: not a known format: it is no instance JSON, TSPLIB, STG, Vallada or wtsds "
-        f"file, and no row has the headings 'job' and 'duration' (changeovers go after --setups). {advice}"
+        f"{sheets[0].source}: not a known format: it is no instance JSON or benchmark file (--format "
+        "names one), and no row has the headings 'job' and 'duration' (changeovers go after "
+        f"--setups). {advice}"
     )
 
 
