@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from changeover.board import edits, reading
+from changeover.board.amendments import to_moment
 from changeover.board.session import Board
 from changeover.board.solves import Solves
-from changeover.board.state import Data, State, Step
+from changeover.board.state import Data, Replan, State, Step, ticks_of_freeze
 from changeover.formats.plans.reader import PlanFile
 from changeover.problem.errors import InputError
 from changeover.problem.files import read_bytes
@@ -73,4 +74,10 @@ def _open_plan(board: Board, data: Data, path: Path) -> None:
     stated = file.to_check(file.read_beside(read), "objective" in data.choices, "retime")
     result = retiming.retime(stated.instance, stated)
     state = State(label=f"Open {path.name}", data=data, objective=text_of(stated.instance.objective))
-    board.push(board.situation_of(Step(state, result)), ends_draft=True)
+    step, scale = Step(state, result), result.time_scale
+    if (past := result.replanning) is not None:
+        # A further solve must leave its past alone too.
+        freeze = (past.frozen_until - past.now) / ticks_of_freeze(scale)
+        replan = Replan(now=to_moment(past.now, scale), freeze=freeze)
+        step = Step(state.model_copy(update={"replan": replan}), result, earlier=result)
+    board.push(board.situation_of(step), ends_draft=True)

@@ -1,7 +1,6 @@
 """The solve that is running: for the plan on show, or to learn how much two solves differ."""
 
 import logging
-import math
 import threading
 import time
 from collections import deque
@@ -13,11 +12,9 @@ from changeover.board import figures
 from changeover.board.amendments import to_ticks
 from changeover.board.session import Board
 from changeover.board.situation import Situation
-from changeover.board.state import Step
+from changeover.board.state import Step, ticks_of_freeze
 from changeover.board.worker import Message, Task, Worker
-from changeover.problem.errors import InputError
 from changeover.problem.result import Result
-from changeover.problem.timescale import SECONDS_PER_UNIT
 from changeover.reports.plan import findings, summary, values
 from changeover.reports.plan.timeline import Timeline
 
@@ -95,11 +92,10 @@ class Solves:
         keywords |= {"time_limit": situation.state.seconds, "threads": self._threads}
         if replan is not None:
             scale = instance.time_scale
-            hour = 3600 / SECONDS_PER_UNIT[scale.unit] if scale.unit and scale.start else 1
             keywords |= {
                 "plan": situation.step.earlier,
                 "now": to_ticks(replan.now, scale),
-                "freeze": math.ceil(replan.freeze * hour * scale.ticks),
+                "freeze": round(replan.freeze * ticks_of_freeze(scale)),
                 "stability": round(replan.stability * values.scale_of(instance.levels[0], scale).ticks),
             }
         return Task(instance, keywords)
@@ -110,7 +106,7 @@ class Solves:
             for message in self._worker.run(task, stopped):
                 with board.lock:
                     board.push(board.situation_of(_after(board.situation, message)), in_place=True)
-        except InputError as error:  # The disk is full, and the last plan that was stored stands.
+        except Exception as error:  # Such as a full disk. The last plan that was stored stands.
             self._worker.close()
             logging.getLogger("changeover").error("%s", error)
         finally:

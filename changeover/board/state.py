@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field
 
-from changeover.board.amendments import Amendment, Fixed, Moment
+from changeover.board.amendments import Amendment, Fixed, Moment, seconds_per_tick
 from changeover.problem.result import Result
 from changeover.problem.timescale import TimeScale
 
@@ -33,6 +33,11 @@ class Replan(Fixed):
     now: Moment
     freeze: float = Field(default=0, ge=0, le=10**9)
     stability: float = Field(default=0, ge=0, le=10**9)
+
+
+def ticks_of_freeze(scale: TimeScale) -> float:
+    """In a `Replan.freeze` of 1."""
+    return 3600 / seconds_per_tick(scale) if scale.start else scale.ticks
 
 
 class State(Fixed):

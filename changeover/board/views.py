@@ -43,7 +43,12 @@ def board_view(board: Board) -> Plain:
     }
     if scenario is None:
         return view
-    situation, can_undo = board.situation, board.store.label(scenario, -1) is not None
+    try:
+        situation, can_undo = board.situation, board.store.label(scenario, -1) is not None
+    except InputError as error:  # A later release may refuse data that an earlier one read.
+        return view | {
+            "fault": f"The data of '{scenario.name}' can no longer be read. Open it again. {error}"
+        }
     state, instance = situation.state, situation.instance
     view["scenario"] = {
         "id": scenario.id,

@@ -1,5 +1,6 @@
 """`board`."""
 
+import gc
 import inspect
 import logging
 import sys
@@ -60,6 +61,8 @@ def board(
     # The page shows what the reader has to say.
     for handler in logging.getLogger().handlers:
         handler.setLevel(logging.ERROR)
+    # A drop makes objects by the hundred thousand and few cycles, so collecting often only delays it.
+    gc.set_threshold(100_000)
     store = store or opening.default_store(file, example)
     with server.opened(store, port, threads) as running:
         if file is not None or example:

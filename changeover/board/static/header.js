@@ -64,7 +64,8 @@ function drawStatus() {
   if (saved) fill(saved, state.isSaving ? "Saving…" : "All changes saved");
   document.body.setAttribute("aria-busy", String(state.isSaving || Boolean(state.activity.solving)));
   const lost = "The board does not answer. Your work is saved. Run “changeover board” again, and open the address that it prints.";
-  fill(byId("banners"), !state.isConnected && make("p", { class: "banner", role: "alert" }, lost));
+  const trouble = state.isConnected ? state.view.fault : lost;
+  fill(byId("banners"), trouble && make("p", { class: "banner", role: "alert" }, trouble));
 }
 
 export function startHeader() {

@@ -35,6 +35,7 @@
  * @property {number} revision
  * @property {string} store
  * @property {string | null} draft
+ * @property {string} [fault]
  * @property {{id: number, name: string}[]} scenarios
  * @property {Scenario | null} scenario
  * @property {PlanView | null} plan

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import textwrap
 from typing import Any
 
@@ -137,7 +138,9 @@ class _Chart:
     def _heading(self, ax: Axes) -> None:
         timeline, lift = self.timeline, 28 if self.timeline.has_clock and self.timeline.bars else 6
         heading = f"{wording.shorten(summary.title(timeline), _LONGEST_NAME)}: {summary.headline(timeline)}"
-        heading = textwrap.fill(heading, max(20, int(inches_of(ax) / _INCHES_PER_TITLE_LETTER)))
+        room = max(20, int(inches_of(ax) / _INCHES_PER_TITLE_LETTER))
+        lines = [heading] if len(heading) <= room else re.split(r"(?<=;) (?=then )", heading)
+        heading = "\n".join(textwrap.fill(line, room) for line in lines)
         look: dict[str, Any] = {"color": RED, "fontweight": "bold"} if timeline.warning else {}
         place: dict[str, Any] = {"y": 1, "pad": lift + 8 + 11.5 * len(self.remarks)} if self.remarks else {}
         ax.set_title(heading, loc="left", fontsize=11, **look, **place, **self.literal)

@@ -130,7 +130,7 @@ export class Brush {
     const room = Math.min(view.right, view.x(end)) - left;
     if (room < 12 || height < 10) return;
     const [x, y] = [left + room / 2, top + height / 2 + 0.5];
-    const forms = [text, text.replace(/^\D+(?=\d)/, "")];
+    const forms = [text, text.replace(/^\D+(?=\d.{2})/, "")];
     const within = (/** @type {number} */ length) => forms.find((form) => this.measure(form) <= length - 4);
     const isStanding = !within(room) && height > room;
     const shown = within(isStanding ? height : room) ?? this.fitted(text, (isStanding ? height : room) - 4);

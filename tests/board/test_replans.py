@@ -1,0 +1,45 @@
+"""What follows a replan: further edits and solves, and what the floor is handed."""
+
+from datetime import timedelta
+
+import changeover
+from tests.board.shop import SEQUENCES, places, shop, written
+
+
+def handed_out(client):
+    return changeover.Result.from_json(client.get("api/download/plan.json").raise_for_status().text)
+
+
+def test_past_stays_through_edits_and_solves_and_changes_count_from_the_earlier_plan(client):
+    before = places(client.view())
+    client.act("replan", replan={"now": "2040-03-05T07:00", "stability": 10_000})
+    assert places(client.solved()) == before
+    assert "has begun" in client.attempt("move", jobs=["A"], machine="L2", start=900).json()["error"]
+    client.act("move", jobs=["B"], machine="L2", start=700)
+    client.act("move", jobs=["E"], machine="L1", start=0)
+    assert {own.job for own in handed_out(client).changes if own.kind == "moved"} == {"B", "E"}
+    client.act("pin", jobs=["B"], to="time")
+    client.act("solve")
+    after = places(client.solved())
+    assert after["B"] == ("L2", 700, 820) and all(after[job] == before[job] for job in "ADF")
+    assert changeover.check(shop(), handed_out(client))
+
+
+def test_plan_from_a_file_brings_its_past(serve, tmp_path):
+    file, _ = written(tmp_path, shop())
+    earlier = changeover.retime(shop(), SEQUENCES)
+    result = changeover.replan(shop(), earlier, now=60, freeze=timedelta(hours=8), method="list")
+    changeover.save(shop(), result, plan := tmp_path / "plan.xlsx")
+    client = serve(file, plan)
+    client.act("solve")
+    assert places(client.solved())["E"] == ("L2", 480, 600)
+    assert (handed_out(client).replanning.now, handed_out(client).replanning.frozen_until) == (60, 540)
+
+
+def test_data_without_any_plan_says_why(serve, tmp_path):
+    jobs = [{"id": name, "duration": 5, "family": "Red", "fixed_start": 0} for name in "AB"]
+    client = serve(written(tmp_path, shop(machines=["L1"], jobs=jobs, resources=[]))[0])
+    view = client.solved()
+    assert view["plan"] is None and "No schedule meets all the rules." in view["scenario"]["notes"]
+    assert {job for own in view["scenario"]["problems"] for job in own["jobs"]} == {"A", "B"}
+    assert "no plan yet" in client.attempt("compact").json()["error"]
