@@ -16,7 +16,9 @@ from changeover.solver import retiming
 
 
 def moved(board: Board, jobs: list[str], machine: str, start: int) -> Situation:
-    before = board.situation
+    before, asked = board.situation, (board.revision, jobs, machine, start)
+    if board.last_tried is not None and board.last_tried[0] == asked:
+        return board.last_tried[1]
     for bar in _bars(before, jobs):
         if bar.job.id in before.timeline.frozen:
             raise InputError(f"{bar.job.id} has begun or is frozen, so it stays where it is.")
@@ -26,7 +28,8 @@ def moved(board: Board, jobs: list[str], machine: str, start: int) -> Situation:
             raise InputError(f"{bar.job.id} may not run on {machine}.")
     plan = retiming.move(before.instance, before.plan, jobs, machine, start)
     state = before.state.then(f"Move {_named(jobs)} to {machine}")
-    return board.situation_of(replace(before.step, state=state, plan=plan))
+    board.last_tried = asked, board.situation_of(replace(before.step, state=state, plan=plan))
+    return board.last_tried[1]
 
 
 def compacted(board: Board) -> Situation:

@@ -21,6 +21,8 @@ class Board:
         self.lock = threading.RLock()
         self.revision: int = store.get("revision", 0)
         self.listeners: list[Callable[[], None]] = []
+        # The last move and its outcome, since a drop mostly follows a preview of the same.
+        self.last_tried: tuple[object, Situation] | None = None
         self._shown: tuple[Scenario, Situation] | None = None
 
     @contextmanager

@@ -167,7 +167,7 @@ class Strip:
         for bar, box in pieces:
             # A short job that blocks its machine for long has more room for its name there.
             if bar.free_at - bar.end > bar.end - bar.start:
-                box = self.box(self.rows.of_machine[bar.machine], bar.start, bar.free_at, JOB_HEIGHT)
+                box = self.box(self.rows.of_machine[bar.machine], bar.end, bar.free_at, JOB_HEIGHT)
             self._label(bar.job.id, box)
 
     def _pauses(self, bars: list[Bar]) -> None:

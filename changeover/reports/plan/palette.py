@@ -43,7 +43,7 @@ def colours(timeline: Timeline) -> dict[str | None, str]:
 
 def _mixed(number: int) -> str:
     """A colour of its own for a name that finds the palette used up."""
-    hue, lightness = 0.07 + 0.85 * (number % 997) / 997, 0.62 + 0.06 * (number // 997 % 4)
+    hue, lightness = 0.07 + 0.85 * (number % 997) / 997, 0.68 + 0.05 * (number // 997 % 4)
     return "#" + bytes(round(255 * part) for part in colorsys.hls_to_rgb(hue, lightness, 0.5)).hex()
 
 

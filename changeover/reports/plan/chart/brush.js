@@ -7,6 +7,8 @@ export const RED = "#c8102e";
 export const BLUE = "#1658c4";
 export const PURPLE = "#7a2fb3";
 export const GREEN = "#0b7a3b";
+// A job narrower than this many pixels has no room for a frame or a marker of its own.
+export const NARROW = 12;
 export const CLOSED = "#eceef2";
 const FAMILY = '"Segoe UI", -apple-system, BlinkMacSystemFont, Inter, Roboto, "Liberation Sans", sans-serif';
 const TILE = 6;
@@ -128,9 +130,9 @@ export class Brush {
     const { context, view } = this;
     const left = Math.max(view.left, view.x(start));
     const room = Math.min(view.right, view.x(end)) - left;
-    if (room < 12 || height < 10) return;
+    if (room < NARROW || height < 10) return;
     const [x, y] = [left + room / 2, top + height / 2 + 0.5];
-    const forms = [text, text.replace(/^\D+(?=\d.{2})/, "")];
+    const forms = [text, text.replace(/(?<=\d)\/\D+$/, ""), text.replace(/^\D+(?=\d.{2})/, "").replace(/(?<=\d)\/\D+$/, "")];
     const within = (/** @type {number} */ length) => forms.find((form) => this.measure(form) <= length - 4);
     const isStanding = !within(room) && height > room;
     const shown = within(isStanding ? height : room) ?? this.fitted(text, (isStanding ? height : room) - 4);

@@ -1,5 +1,5 @@
 // The lanes of machines and resources: closed time, jobs, setups, and who holds what.
-import { CLOSED, GREY, INK, LINE, RED } from "./brush.js";
+import { CLOSED, GREY, INK, LINE, NARROW, RED } from "./brush.js";
 import { isLate, lateness, piecesOf } from "./plan.js";
 import { AXIS, HEADING } from "./viewport.js";
 
@@ -73,7 +73,8 @@ function paintActivity(brush, activity, top, height, { fill, label, edge = EDGE,
       brush.polygon([left, top, corner, top, right, top + height / 2, corner, top + height, left, top + height], String(fill));
     } else {
       brush.box(start, end, top, height, fill);
-      if (right - left > 4) brush.frame(start, end, top, height, edge, edge === RED ? 2 : 1);
+      if (edge === RED && right - left >= NARROW) brush.frame(start, end, top, height, RED, 2);
+      else if (right - left > 4) brush.frame(start, end, top, height, edge === RED ? EDGE : edge, 1);
     }
     if (label) brush.label(label, start, end, top, height, fill === FADED ? "#8b95a1" : INK);
   }
@@ -104,7 +105,7 @@ export function paintMachines(brush, plan, look) {
         paintActivity(brush, held, top + Math.round(height / 5), Math.round(height * 0.6), { fill: brush.pattern("dots", "#1b263380", fill) });
       }
       paintActivity(brush, bar, top, height, { fill, label: isBrief ? "" : bar.label, edge: isLate(bar) ? RED : EDGE, pointed: lane.robot });
-      if (isBrief) brush.label(bar.label, bar.start, freeAt, top, height);
+      if (isBrief) brush.label(bar.label, bar.end, freeAt, top, height);
       drawn = view.x(bar.start) + 1;
     }
     brush.font(9);

@@ -1,5 +1,5 @@
 // What is drawn over the lanes: late jobs, deadlines, pins, broken rules, a replan, and the selection.
-import { BLUE, GREEN, INK, PURPLE, RED } from "./brush.js";
+import { BLUE, GREEN, INK, NARROW, PURPLE, RED } from "./brush.js";
 import { isLate, piecesOf } from "./plan.js";
 import { AXIS } from "./viewport.js";
 
@@ -45,7 +45,8 @@ function paintBadges(brush, bar) {
   if (!view.shows(bar.start, bar.end)) return;
   const [start, end] = piecesOf(bar).reduce((longest, own) => (own[1] - own[0] > longest[1] - longest[0] ? own : longest));
   const middle = (view.near(start) + view.near(end)) / 2;
-  if (isLate(bar)) brush.polygon([middle - 4, top - 6, middle + 4, top - 6, middle, top], RED);
+  if (isLate(bar) && end - start < NARROW * view.grain) brush.box(start, end, top - 4, 3, RED);
+  else if (isLate(bar)) brush.polygon([middle - 4, top - 6, middle + 4, top - 6, middle, top], RED);
   if (bar.pinned || bar.held) {
     const diamond = (/** @type {number} */ size) => [left + 5, top - size, left + 5 + size, top, left + 5, top + size, left + 5 - size, top];
     brush.polygon(diamond(6), INK);
