@@ -59,9 +59,8 @@ def main() -> None:
             with _board(page, data, plan, "--store", store) as later:
                 reload = _shown(page, page.url, time.perf_counter())
                 drop, pan = _median(page, DROP, DROPS), _median(page, PAN, PAN_STEPS)
-            print(
-                f"| {jobs:,} | {first:.1f} s | {later:.1f} s | {reload:.1f} s | {drop:,.0f} ms | {pan:.0f} ms |"
-            )
+            starts = " | ".join(f"{seconds:.1f} s" for seconds in (first, later, reload))
+            print(f"| {jobs:,} | {starts} | {drop:,.0f} ms | {pan:.0f} ms |", flush=True)
 
 
 @contextmanager

@@ -193,7 +193,7 @@ def _widths(rows: list[Row]) -> dict[str, int]:
 
 def _height(row: Row, widths: dict[str, int]) -> int:
     def lines(name: str) -> int:
-        text, width = styled(row.get(name)).value, widths[name] - 1
+        text, width = styled(row.get(name)).value, widths[name]
         parts = text.split("\n") if isinstance(text, str) else [""]
         return sum(len(textwrap.wrap(part, width)) if len(part) > width else 1 for part in parts)
 
