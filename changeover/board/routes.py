@@ -105,7 +105,7 @@ class Routes:
             if action.revision != self._board.revision and not self._solves.is_solving:
                 raise HTTPException(409, _STALE)
             action.apply(self._board, self._solves)
-            return views.board_view(self._board)
+            return {"view": views.board_view(self._board), "activity": self._solves.activity()}
 
         return await self._answer(work)
 

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count
 
 from changeover.board.reading import Reader
 from changeover.board.situation import Situation
@@ -20,6 +21,8 @@ class Board:
         self.store, self.reader = store, Reader(store)
         self.lock = threading.RLock()
         self.revision: int = store.get("revision", 0)
+        # The number of the last announcement, by which a page tells news from what they have overtaken.
+        self.announced, self._numbers = 0, count(1)
         self.listeners: list[Callable[[], None]] = []
         # The last move and its outcome, since a drop mostly follows a preview of the same.
         self.last_tried: tuple[object, Situation] | None = None
@@ -34,6 +37,7 @@ class Board:
         self.announce()
 
     def announce(self) -> None:
+        self.announced = next(self._numbers)
         for listener in list(self.listeners):
             listener()
 

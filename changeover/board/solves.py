@@ -37,9 +37,14 @@ class Solves:
 
     def activity(self) -> dict[str, Any]:
         """What the page is told of each change. It needs no lock."""
-        solving = self._solving
+        number, solving = self._board.announced, self._solving
         progress = solving and {"elapsed": time.monotonic() - solving[0], "seconds": solving[1]}
-        return {"revision": self._board.revision, "solving": progress, "trials": self._trials_left}
+        return {
+            "number": number,
+            "revision": self._board.revision,
+            "solving": progress,
+            "trials": self._trials_left,
+        }
 
     def solve(self, situation: Situation, *, ends_draft: bool = False) -> None:
         """Store the step, and improve its plan in place."""

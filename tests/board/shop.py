@@ -66,7 +66,7 @@ class Client(httpx.Client):
     def act(self, action, **fields):
         response = self.attempt(action, **fields)
         assert response.status_code == 200, response.text
-        return response.json()
+        return response.json()["view"]
 
     def until(self, condition):
         """The view, once the board's activity meets the condition."""

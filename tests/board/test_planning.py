@@ -176,6 +176,18 @@ def test_difference_within_the_spread_of_two_solves_may_be_chance(page, client):
     expect(page.locator("#differing")).to_contain_text("E now on time")
 
 
+def test_no_plan_and_no_board_are_said_in_words(serve, tab, tmp_path):
+    jobs = [{"id": name, "duration": 5, "family": "Red", "fixed_start": 0} for name in "AB"]
+    client = serve(written(tmp_path, shop(machines=["L1"], jobs=jobs, resources=[]))[0])
+    tab.goto(client.server.address)
+    expect(tab.locator("#no-plan")).to_contain_text("No plan was found")
+    expect(tab.locator("#problems")).to_contain_text("In conflict")
+    client.server.handle_exit(0, None)
+    expect(tab.locator("#banners")).to_contain_text("Your work is saved")
+    tab.goto("about:blank")
+    tab.errors[:] = [error for error in tab.errors if "ERR_CONNECTION" not in error]
+
+
 def test_pins_that_conflict_leave_the_plan_and_say_why(page):
     drag(page, "D", 0, 0)
     choose(page, "D")

@@ -36,7 +36,7 @@ function inTurn(send) {
     publish("activity");
   };
   count(1);
-  const done = queue.then(send).then(receive).finally(() => count(-1));
+  const done = queue.then(send).then(({ view, activity }) => (hear(activity), receive(view))).finally(() => count(-1));
   queue = done.catch(() => {});
   return done;
 }
@@ -79,35 +79,38 @@ async function refresh() {
   receive(await get("board"));
 }
 
+let latest = state.activity;
+let isFetching = false;
+
+/** A solve counts as running from the first word of it until its last plan is on the screen. @param {import("./types.js").Activity} activity */
+async function hear(activity) {
+  if (activity.number >= latest.number) latest = activity;
+  if (latest.solving) state.activity = latest;
+  publish("activity");
+  if (isFetching) return;
+  isFetching = true;
+  while (latest.revision > state.view.revision && state.isConnected) await (waiting ? queue : refresh().catch(() => link(false)));
+  isFetching = false;
+  state.activity = latest;
+  publish("activity");
+}
+
+/** @param {boolean} isConnected */
+function link(isConnected) {
+  state.isConnected = isConnected;
+  publish("activity");
+}
+
 /** Follow the board. A hidden tab lets go, since a browser has few connections to spare. */
 export function connect() {
   /** @type {EventSource | null} */
   let source = null;
-  let [latest, isFetching] = [state.activity, false];
-  const catchUp = async () => {
-    if (isFetching) return;
-    isFetching = true;
-    // A solve counts as running until its last plan is on the screen.
-    while (latest.revision > state.view.revision && state.isConnected) await (waiting ? queue : refresh().catch(() => link(false)));
-    isFetching = false;
-    state.activity = latest;
-    publish("activity");
-  };
-  const link = (/** @type {boolean} */ isConnected) => {
-    state.isConnected = isConnected;
-    publish("activity");
-  };
   const follow = () => {
     source?.close();
     if (document.hidden && state.view.revision >= 0) return;
     source = new EventSource("api/events");
     source.onerror = () => link(false);
-    source.onmessage = ({ data }) => {
-      latest = JSON.parse(data);
-      if (latest.solving) state.activity = latest;
-      link(true);
-      catchUp();
-    };
+    source.onmessage = ({ data }) => (link(true), hear(JSON.parse(data)));
   };
   document.addEventListener("visibilitychange", follow);
   follow();

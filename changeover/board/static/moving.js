@@ -11,6 +11,7 @@ import { count, say, toast } from "./widgets.js";
 /** @typedef {import("./types.js").Order} Order */
 /** @typedef {import("../../reports/plan/chart/plan.js").Plan} Plan */
 
+const NOT_HERE = "not on this line";
 const SNAP_PIXELS = 7;
 const SNAP_MINUTES = [1, 5, 15, 30, 60, 120, 240];
 // Within this many pixels of an edge, a drag moves the view.
@@ -141,9 +142,12 @@ export class Move {
     this.plan.lanes.forEach((_, row) => {
       const [top, may] = [Math.max(AXIS, view.top(row)), this.allowed.includes(row)];
       if (!view.showsRow(view.top(row), view.lane)) return;
-      context.fillStyle = may ? GREEN : brush.pattern("stripes", "#c3cad3", "#ffffffc8");
+      context.fillStyle = may ? GREEN : brush.pattern("stripes", "#d3d9e0", "#ffffff90");
       context.fillRect(may ? 0 : view.left, top, may ? 4 : view.width, view.top(row + 1) - top - 1);
-      if (!may) brush.text("not on this line", view.left + 8, view.top(row) + view.lane / 2, GREY, "left");
+      if (may || view.top(row) < AXIS) return;
+      context.fillStyle = GREY;
+      context.fillRect(view.left, top, brush.measure(NOT_HERE) + 12, 16);
+      brush.text(NOT_HERE, view.left + 6, top + 9, "white", "left");
     });
     brush.clipped(AXIS, () => {
       for (const order of this.orders) brush.box(order.start, order.end, view.barTop(order.row), view.barHeight, "#ffffffb0");

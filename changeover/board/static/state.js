@@ -16,7 +16,7 @@ export const state = {
   /** @type {Plan | null} */
   plan: null,
   /** @type {import("./types.js").Activity} */
-  activity: { revision: -1, solving: null, trials: 0 },
+  activity: { number: -1, revision: -1, solving: null, trials: 0 },
   /** @type {Screen} */
   screen: "plan",
   isConnected: true,

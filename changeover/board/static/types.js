@@ -40,7 +40,7 @@
  * @property {Scenario | null} scenario
  * @property {PlanView | null} plan
  */
-/** @typedef {{revision: number, solving: {elapsed: number, seconds: number} | null, trials: number}} Activity */
+/** @typedef {{number: number, revision: number, solving: {elapsed: number, seconds: number} | null, trials: number}} Activity */
 /** @typedef {{figures: Figure[], places: [string, number, number, number][], others: number, problems: string[]}} Outcome */
 /** @typedef {Outcome | {refusal: string}} Preview */
 /** @typedef {"read" | "ignored" | "unused" | "unsettled"} Reading */
