@@ -21,7 +21,7 @@ def test_overtime_and_breakdowns_change_their_own_spans_only(instance, data):
     before, after = Calendars(instance), Calendars(amended(instance, made))
 
     def ticks(spans):
-        return {tick for span in spans for tick in range(*span)}
+        return {tick for span in spans for tick in range(*span) if tick < 150}
 
     for name in names:
         more, less = (

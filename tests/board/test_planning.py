@@ -17,7 +17,7 @@ from tests.board.pointer import (
     settle,
     submit,
 )
-from tests.board.shop import hard, written
+from tests.board.shop import hard, shop, written
 
 ORDERS = "Order,Duration (min),Zeitpunkt,Customer\nA,60,2040-03-05 09:00,Acme\nB,120,2040-03-05 08:00,Birch\n"
 
