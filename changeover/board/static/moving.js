@@ -154,7 +154,7 @@ export class Move {
       for (const [id, row, start, end] of preview && "places" in preview ? preview.places : []) {
         const isInHand = this.orders.some((order) => order.id === id);
         if (isInHand) brush.frame(start, end, view.barTop(row) - 3, view.barHeight + 6, BLUE, 2, [5, 3]);
-        else brush.box(start + view.grain, end - view.grain, view.barTop(row) + view.barHeight + 2, 3, PURPLE);
+        else brush.box(start + view.grain, end - view.grain, view.below(row) + 2, 3, PURPLE);
       }
       const [top, end] = [view.barTop(this.row), this.start + this.length];
       brush.box(this.start, end, top, view.barHeight, `${this.orders[0].colour}e6`);

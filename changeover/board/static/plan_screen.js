@@ -6,7 +6,9 @@ import { openTab } from "./drawer.js";
 import { textOf } from "./figures.js";
 import { undo } from "./header.js";
 import { chart, publish, select, state, subscribe } from "./state.js";
-import { button, choice, iconButton, redraw } from "./widgets.js";
+import { button, choice, iconButton, redraw, toast } from "./widgets.js";
+
+const OVERDUE_SECONDS = 4;
 
 const find = make("input", { id: "find", type: "search", placeholder: "Find an order", "aria-label": "Find an order, a product or a customer" });
 const progress = make("progress", { "aria-label": "Time of the solve" });
@@ -80,7 +82,8 @@ export function startPlanScreen() {
   });
   setInterval(() => {
     const { solving } = state.activity;
-    if (solving) progress.value = Math.max(progress.value, (performance.now() - began) / 1000 / solving.seconds);
-    else progress.value = 0;
+    const elapsed = (performance.now() - began) / 1000;
+    if (solving && elapsed > solving.seconds + OVERDUE_SECONDS && byId("toast").hidden) toast("The first solve on a computer takes up to a minute longer. You can stop it at any time.");
+    progress.value = solving ? Math.max(progress.value, elapsed / solving.seconds) : 0;
   }, 200);
 }

@@ -108,10 +108,11 @@ class _Chart:
             return least, 2.5 + remarks
         width = min(18, max(least, 6 + 0.33 * self.longest / strips))
         lane = 0.55 if self.rows.height * strips <= 20 or self.timeline.resources else 0.4
+        lane += self.rows.ribbon / 2
         # Names that are too long to lie in an average bar need the height to stand.
         name = _INCHES_PER_LETTER * max(len(_name(bar.job.id)) for bar in self.timeline.bars)
         if name > 0.5 * width * strips / self.longest:
-            lane = max(lane, (name + 0.05) / JOB_HEIGHT)
+            lane = max(lane, (name + 0.05) / (JOB_HEIGHT - self.rows.ribbon))
         marks = ["critical path"] * 4 if self.timeline.critical_path else ["broken deadline"] * 12
         legend = 0.2 * _legend_rows([*palette.legend(self.timeline), *marks], 0.75 * width)
         axes = 0.8 if self.timeline.has_clock else 0.35

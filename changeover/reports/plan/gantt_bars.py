@@ -17,7 +17,7 @@ from changeover.reports.plan.timeline import Timeline
 INK, RED, GREY = "#1f2933", "#d11a2a", "#66707a"
 # Parts of the distance between two machines.
 JOB_HEIGHT, _THIN_HEIGHT, _RESOURCE_HEIGHT, _RESOURCE_GAP = 0.7, 0.12, 0.34, 0.15
-_BLOCKED_HEIGHT, _RIBBON_HEIGHT = 0.4, 0.19
+_BLOCKED_HEIGHT, _RIBBON_HEIGHT = 0.36, 0.16
 _MOST_RESOURCES, _FEWEST_RESOURCES = 24, 6
 _SETUP: dict[str, Any] = {"facecolor": "white", "edgecolor": GREY, "hatch": "//////", "linewidth": 0}
 _CLEANING: dict[str, Any] = {
@@ -44,9 +44,14 @@ class Rows:
         resources = timeline.busiest(min(_MOST_RESOURCES, max(_FEWEST_RESOURCES, room)))
         self.of_machine = {lane.machine: row for row, lane in enumerate(timeline.lanes)}
         self.resources = resources
+        # The ribbon of mounted tools takes the foot of a job's height, and leaves the marks their room.
+        self.ribbon = _RIBBON_HEIGHT if any(bar.mounted for bar in timeline.bars) else 0
         self.height = len(timeline.lanes) + (
             _RESOURCE_GAP + _RESOURCE_HEIGHT * len(resources) if resources else 0
         )
+
+    def of_job(self, bar: Bar) -> float:
+        return self.of_machine[bar.machine] - self.ribbon / 2
 
     def of_resource(self, index: int) -> float:
         return len(self.of_machine) - 0.5 + _RESOURCE_GAP + (index + 0.5) * _RESOURCE_HEIGHT
@@ -91,12 +96,10 @@ class Strip:
         corner = right - min((right - left) / 3, self.timeline.end / self.ticks / 120)
         return [(left, top), (corner, top), (right, middle), (corner, bottom), (left, bottom)]
 
-    def boxes(
-        self, bar: Bar, activity: Activity, height: float = JOB_HEIGHT, pointed: bool = False
-    ) -> list[Box]:
-        return [
-            self.box(self.rows.of_machine[bar.machine], *span, height, pointed) for span in activity.pieces
-        ]
+    def boxes(self, bar: Bar, activity: Activity, height: float = 0, pointed: bool = False) -> list[Box]:
+        """They have a job's height by default."""
+        middle, height = self.rows.of_job(bar), height or JOB_HEIGHT - self.rows.ribbon
+        return [self.box(middle, *span, height, pointed) for span in activity.pieces]
 
     def add(self, gid: str, boxes: Iterable[Box], **style: Any) -> None:
         self.ax.add_collection(PolyCollection(list(boxes), gid=gid, **style), autolim=False)
@@ -127,8 +130,8 @@ class Strip:
             if shown:
                 self.key[meaning] = Patch(**style)
         if held := [bar for bar in bars if bar.blocking]:
-            row, colours = self.rows.of_machine, [self._colours[bar.group] for bar in held]
-            boxes = (self.box(row[bar.machine], bar.end, bar.free_at, _BLOCKED_HEIGHT) for bar in held)
+            colours = [self._colours[bar.group] for bar in held]
+            boxes = (self.box(self.rows.of_job(bar), bar.end, bar.free_at, _BLOCKED_HEIGHT) for bar in held)
             self.add("blocked", boxes, facecolors=colours, **_BLOCKED)
             self.key["blocked"] = Patch(facecolor="white", **_BLOCKED)
         self._jobs("jobs", bars, pointed=False)
@@ -140,7 +143,7 @@ class Strip:
             for start, end, tools in lane.ribbons:
                 if self.shows(start, end):
                     boxes.append(
-                        self.box(row + (JOB_HEIGHT + _RIBBON_HEIGHT) / 2, start, end, _RIBBON_HEIGHT)
+                        self.box(row + (JOB_HEIGHT - _RIBBON_HEIGHT) / 2, start, end, _RIBBON_HEIGHT)
                     )
                     self._label(tools, boxes[-1])
         if boxes:
@@ -167,13 +170,13 @@ class Strip:
         for bar, box in pieces:
             # A short job that blocks its machine for long has more room for its name there.
             if bar.free_at - bar.end > bar.end - bar.start:
-                box = self.box(self.rows.of_machine[bar.machine], bar.end, bar.free_at, JOB_HEIGHT)
+                box = self.box(self.rows.of_job(bar), bar.end, bar.free_at, JOB_HEIGHT - self.rows.ribbon)
             self._label(bar.job.id, box)
 
     def _pauses(self, bars: list[Bar]) -> None:
         """A thin bar joins the pieces of paused work."""
         links = [
-            (self.box(self.rows.of_machine[bar.machine], activity.start, activity.end, _THIN_HEIGHT), colour)
+            (self.box(self.rows.of_job(bar), activity.start, activity.end, _THIN_HEIGHT), colour)
             for bar in bars
             for activity, colour in ((bar.changeover, "white"), (bar.work, self._colours[bar.group]))
             if activity.is_paused

@@ -117,7 +117,7 @@ class _Lists:
         elif bar.start < shift.start < bar.end:
             yield "continued"
         if bar.start < shift.end < bar.end:
-            yield "hand over"
+            yield "next shift goes on"
         if bar.blocking:
             yield f"held for {bar.blocking.after} until {self._time(bar.blocking.until)}"
         if bar.is_late:

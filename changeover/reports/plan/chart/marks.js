@@ -37,7 +37,7 @@ export function paintMarks(brush, plan) {
 function paintBadges(brush, bar) {
   const { view } = brush;
   const [top, left] = [view.barTop(bar.row), view.x(bar.start)];
-  const bottom = top + view.barHeight;
+  const bottom = view.below(bar.row);
   if (bar.deadline !== undefined && view.shows(bar.deadline)) {
     const x = view.x(bar.deadline);
     brush.polygon([x, bottom, x + 4, bottom + 6, x - 4, bottom + 6], bar.end > bar.deadline ? RED : INK);
@@ -69,7 +69,7 @@ export function paintSelection(brush, plan, bars) {
   for (const bar of bars) brush.frame(bar.start, bar.end, view.barTop(bar.row) - 1, view.barHeight + 2, BLUE, 3);
   if (bars.length !== 1) return;
   const [bar] = bars;
-  const [due, below] = [bar.deadline ?? bar.due, view.barTop(bar.row) + view.barHeight + 4];
+  const [due, below] = [bar.deadline ?? bar.due, view.below(bar.row) + 4];
   if (due !== undefined) {
     brush.line([view.near(bar.end), below - 4, view.near(bar.end), below, view.near(due), below, view.near(due), below - 10], BLUE, 2);
   }

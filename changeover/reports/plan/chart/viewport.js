@@ -48,7 +48,7 @@ export class Viewport {
   }
 
   get barHeight() {
-    return Math.round((this.lane - this.ribbon) * (this.ribbon ? 0.76 : 0.68));
+    return Math.round((this.lane - this.ribbon) * (this.ribbon ? 0.72 : 0.68));
   }
 
   get right() {
@@ -98,7 +98,12 @@ export class Viewport {
 
   /** @param {number} row */
   barTop(row) {
-    return this.top(row) + Math.round((this.lane - this.ribbon - this.barHeight) * (this.ribbon ? 0.8 : 0.55));
+    return this.top(row) + Math.round((this.lane - this.ribbon - this.barHeight) * 0.55);
+  }
+
+  /** Where marks go that hang below a job and its mounted tools. @param {number} row */
+  below(row) {
+    return this.barTop(row) + this.barHeight + this.ribbon;
   }
 
   /** @param {number} index */
