@@ -2,8 +2,12 @@
 
 from datetime import timedelta
 
+import pytest
+
 import changeover
+from changeover.formats.plans.reader import read_plan
 from tests.board.shop import SEQUENCES, places, shop, written
+from tests.support import ROOT
 
 
 def handed_out(client):
@@ -43,3 +47,34 @@ def test_data_without_any_plan_says_why(serve, tmp_path):
     assert view["plan"] is None and "No schedule meets all the rules." in view["scenario"]["notes"]
     assert {job for own in view["scenario"]["problems"] for job in own["jobs"]} == {"A", "B"}
     assert "no plan yet" in client.attempt("compact").json()["error"]
+
+
+@pytest.mark.filterwarnings("ignore::changeover.formats.UnreadWarning")
+def test_uploaded_folder_with_additions_downloads_as_data_and_plan_that_agree(serve, tmp_path):
+    client, files = serve(), sorted((ROOT / "instances" / "works").glob("*.csv"))
+    query = {
+        "name": [own.name for own in files],
+        "size": [own.stat().st_size for own in files],
+        "revision": 0,
+    }
+    client.post(
+        "api/upload", params=query, content=b"".join(own.read_bytes() for own in files)
+    ).raise_for_status()
+    client.act("plan-draft", seconds=0.1)
+    for addition in (
+        {
+            "kind": "overtime",
+            "of": ["Press 350t", "Fitter"],
+            "start": "2027-01-11T22:00",
+            "end": "2027-01-12T02:00",
+        },
+        {"kind": "rush", "name": "R", "like": "WO-2102", "size": 0.5, "due": "2027-01-13T12:00", "weight": 3},
+    ):
+        client.solved()
+        client.act("replan", replan={"now": "2027-01-11T09:00"}, add=addition)
+    view = client.solved()
+    for name in ("data.xlsx", "plan.xlsx"):
+        (tmp_path / name).write_bytes(client.get(f"api/download/{name}").raise_for_status().content)
+    plan = read_plan(tmp_path / "plan.xlsx", changeover.read(tmp_path / "data.xlsx"))
+    assert {row.job: (row.machine, row.start, row.end) for row in plan.schedule} == places(view)
+    assert "R" in places(view) and plan.verify().valid == (view["plan"]["warning"] is None)

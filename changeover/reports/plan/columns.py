@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
 from changeover.formats.plans.columns import is_plan_heading
+from changeover.formats.plans.links import to_texts
 from changeover.formats.tables.cells.grid import key
 from changeover.reports.plan import findings
 from changeover.reports.plan.lanes import Bar
@@ -38,6 +39,7 @@ def of_rules(timeline: Timeline) -> list[Column]:
     """The columns that only some plans have."""
     instance, past = timeline.instance, timeline.result.replanning
     follows = {} if past is None else past.follows
+    links = to_texts(timeline.result.links, instance.time_scale)
 
     def changes(bar: Bar) -> str:
         return ", ".join(findings.KINDS[change.kind] for change in timeline.changes.get(bar.job.id, ()))
@@ -52,6 +54,7 @@ def of_rules(timeline: Timeline) -> list[Column]:
         Column("setup_uses", "text", lambda bar: _members(bar.row.setup_uses)),
         Column("cleaning", "text", lambda bar: "yes" if bar.row.cleaning else None),
         Column("blocked_until", "point", lambda bar: bar.blocking and bar.blocking.until),
+        Column("waits_after", "text", lambda bar: _members(links.get(bar.job.id, {}))),
         Column("frozen", "text", lambda bar: "yes" if bar.job.id in timeline.frozen else None),
         Column("change", "text", lambda bar: changes(bar) or None),
         Column("follows", "text", lambda bar: follows.get(bar.job.id)),
