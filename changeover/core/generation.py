@@ -10,6 +10,8 @@ from changeover.core.plant import NONE, Plant
 from changeover.core.slots import ANY_TIME, Earliest, Slot, Wish, raised
 from changeover.core.timing import Timing
 
+_AT_ONCE = Wish(0, 0)
+
 
 class SerialGeneration:
     """A partial schedule that grows at the ends of machines, and can take its last jobs back.
@@ -32,7 +34,8 @@ class SerialGeneration:
 
     def slot(self, job: int, machine: int, not_before: int = 0, setup_not_before: int = 0) -> Slot | None:
         """The earliest slot of a job as the machine's next, or None if it cannot go there."""
-        return self._slot(self.placer.slot, job, machine, Wish(not_before, setup_not_before))
+        wish = Wish(not_before, setup_not_before) if not_before or setup_not_before else _AT_ONCE
+        return self._slot(self.placer.slot, job, machine, wish)
 
     def slot_near(self, job: int, machine: int, wish: Wish) -> Slot | None:
         """The same, with a setup time and members that give way where the job then starts sooner."""
@@ -83,8 +86,9 @@ class SerialGeneration:
 
     def tools_back(self, job: int) -> int:
         """From when the placed jobs leave a unit of each of its mounted tools free for good."""
-        tools = () if self.plant.floor is None else self.plant.floor.tools[job]
-        profiles = (self.placer.profiles[tool] for tool in tools)
+        if self.plant.floor is None:
+            return 0
+        profiles = (self.placer.profiles[tool] for tool in self.plant.floor.tools[job])
         return max((own.clash_end(0, own.times[-2], 1) for own in profiles), default=0)
 
     def timing(self) -> Timing | None:

@@ -182,18 +182,21 @@ class Placer:
 
         With `lends`, a tool that stays in the machine is taken to be free, whoever has borrowed it.
         """
-        task = self._task(job, machine, previous, earliest, wish)
-        if FORBIDDEN in (task.duration, task.setup):
+        duration, setup = (
+            self.arrays.duration.item(job, machine),
+            setup_between(self.arrays, machine, previous, job),
+        )
+        if FORBIDDEN in (duration, setup):
             return None
         reserved = self._reserved.get(job, ()) if self.slots[job] is None else ()
         if reserved:
             self.profiles.hold(reserved, -1)
-        if self.floor is not None:
-            slot = self._on_floor(task, self.floor, previous, lends)
+        if self.floor is None:
+            slot = self._plain_slot(job, machine, previous, duration, setup, earliest, wish)
         else:
-            setup = self._setup(task, (), 0)
-            work = setup and self._work(task, NOTHING, setup.end)
-            slot = self._slot(task, setup, work) if setup and work else None
+            slot = self._on_floor(
+                self._task(job, machine, previous, earliest, wish), self.floor, previous, lends
+            )
         if reserved:
             self.profiles.hold(reserved)
         return slot
@@ -208,6 +211,38 @@ class Placer:
             if freer is not None and (slot is None or freer.start < slot.start):
                 return freer
         return slot
+
+    def _plain_slot(
+        self, job: int, machine: int, previous: int, duration: int, setup: int, earliest: Earliest, wish: Wish
+    ) -> Slot | None:
+        """Without the floor's rules nothing is to be chosen: the setup goes first, and then the job."""
+        plant, fit, pin = self.plant, self.profiles.fit, self.pins[job]
+        ready = self.opening[machine] if previous == NONE else self[previous].end
+        crew, needs = plant.crews[machine] if setup else (), plant.needs[job]
+        if setup:
+            hours, pausable = plant.setup_hours_of(machine), plant.pausable_setups
+            began = self._under_way(job, machine, wish.setup_start) if previous == NONE else None
+            if began is None or (span := fit(hours, began, setup, pausable, crew))[0] != began:
+                span = fit(hours, max(ready, wish.setup_start, earliest.setup_start), setup, pausable, crew)
+            if span[1] >= NEVER:
+                return None
+            ready = max(ready, span[1])
+        since = max(ready, earliest.start, wish.start if pin == NONE else pin)
+        start, end = fit(plant.hours_of(job, machine), since, duration, self._pausable[job], needs)
+        if end >= NEVER:
+            return None
+        begin, ready = span if setup else (start, start)
+        if not (needs or crew):
+            return Slot(begin, ready, start, end, setup)
+        holds = [(resource, start, end, amount) for resource, amount in needs]
+        holds += [(resource, begin, ready, amount) for resource, amount in crew]
+        return Slot(begin, ready, start, end, setup, tuple(holds))
+
+    def _under_way(self, job: int, machine: int, not_before: int) -> int | None:
+        """When the setup for a machine's first job began, if that was before a replan and may stand."""
+        past = self.plant.past
+        first, began = (NONE, 0) if past is None else past.under_way.get(machine, (NONE, 0))
+        return began if first == job and not_before <= began else None
 
     def _task(self, job: int, machine: int, previous: int, earliest: Earliest, wish: Wish) -> _Task:
         """A setup is lengthened to a cleaning where that is wished, or where the job needs one."""
@@ -276,28 +311,24 @@ class Placer:
         if not task.setup:
             return Activity(task.free, task.free)
         begin = max(begin, task.wish.setup_start)
-        if task.is_first and (past := self.plant.past) is not None:
-            job, began = past.under_way.get(task.machine, (NONE, 0))
-            if job == task.job and begin <= began:
-                setup = self._setup_from(task, tools, began, aim=began)
-                if setup is not None and setup.start == began:
-                    return setup
+        if task.is_first and (began := self._under_way(task.job, task.machine, begin)) is not None:
+            setup = self._setup_from(task, tools, began, aim=began)
+            if setup is not None and setup.start == began:
+                return setup
         return self._setup_from(task, tools, max(begin, task.free, task.earliest.setup_start))
 
     def _setup_from(
         self, task: _Task, tools: tuple[int, ...], since: int, aim: int = NONE
     ) -> Activity | None:
         plant, floor = self.plant, self.floor
+        assert floor is not None
 
         def attempt(uses: Uses) -> Activity | None:
             needs = self.crew(task.machine, task.setup, uses)
-            others = () if floor is None else (*tools, *(resource for resource, _ in needs))
-            hours = plant.setup_hours_of(task.machine, others)
+            hours = plant.setup_hours_of(task.machine, (*tools, *(resource for resource, _ in needs)))
             start, end = self.profiles.fit(hours, since, task.setup, plant.pausable_setups, needs)
             return None if end >= NEVER else Activity(start, end, needs, uses)
 
-        if floor is None:
-            return attempt(NOTHING)
         choices = [crew for crew in floor.crews_of(task.machine, task.setup) if floor.members[crew]]
         return self._staffed(choices, task.wish.setup_uses, attempt, aim, since + task.setup)
 
@@ -369,10 +400,6 @@ class Placer:
         start, end = work.start, work.end
         setup_start, setup_end = (setup.start, setup.end) if task.setup else (start, start)
         tools = () if self.floor is None else self.floor.tools_of(task.job, work.uses.values())
-        if not (work.needs or setup.needs or tools):
-            return Slot(
-                setup_start, setup_end, start, end, task.setup, cleaned=task.cleaned, worked=task.worked
-            )
         holds = [(resource, start, end, amount) for resource, amount in work.needs]
         holds += [(resource, setup_start, setup_end, amount) for resource, amount in setup.needs]
         holds += [(tool, task.in_place.get(tool, setup_start), end, 1) for tool in tools]

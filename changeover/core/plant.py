@@ -56,14 +56,16 @@ class Plant:
 
     def hours_of(self, job: int, machine: int, members: Iterable[int] = ()) -> Hours:
         """The working time of a job that takes these members of its choices."""
-        return self._with(self.job_hours.item(self.kind.item(job), machine), members)
+        own = self.job_hours.item(self.kind.item(job), machine)
+        return self._with(own, members) if members else self.hours[own]
 
     def setup_hours_of(self, machine: int, others: Iterable[int] = ()) -> Hours:
         """The working time of a setup that holds these resources beside the machine's `crews`."""
-        return self._with(self.setup_hours.item(machine), others)
+        own = self.setup_hours.item(machine)
+        return self._with(own, others) if others else self.hours[own]
 
     def _with(self, hours: int, resources: Iterable[int]) -> Hours:
-        if resources and (added := [held for r in resources if (held := self.calendars_of[r])]):
+        if added := [held for r in resources if (held := self.calendars_of[r])]:
             return self.calendars.mix(self.calendars.sources[hours].union(*added))
         return self.hours[hours]
 

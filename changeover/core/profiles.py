@@ -23,9 +23,9 @@ class Profile:
 
     def clash_end(self, start: int, end: int, amount: int) -> int:
         """The end of the last stretch in `[start, end)` that has too little left, or 0 if none has."""
-        times = self.times
+        times, left = self.times, self.left
         for index in range(bisect_left(times, end) - 1, bisect_right(times, start) - 2, -1):
-            if (spare := self.left[index] - amount) < 0:
+            if (spare := left[index] - amount) < 0:
                 return times[index + 1]
             if self.cuts and (clash := self._cut_end(index, start, end, spare)):
                 return clash
@@ -76,14 +76,15 @@ class Profiles(list[Profile]):
 
     def hold(self, holds: Iterable[Hold], sign: int = 1) -> None:
         for resource, start, end, amount in holds:
-            if max(0, start) < end:
+            if start < end > 0:
                 self[resource].hold(max(0, start), end, sign * amount)
 
     def clash_end(self, needs: Needs, start: int, end: int) -> int:
         """0 if these resources are free in `[start, end)`, and else a time before which no start helps."""
         clash = 0
         for resource, amount in needs if start < end else ():
-            clash = max(clash, self[resource].clash_end(start, end, amount))
+            if (own := self[resource].clash_end(start, end, amount)) > clash:
+                clash = own
         return clash
 
     def fit(self, hours: Hours, earliest: int, length: int, pausable: bool, needs: Needs) -> Span:
@@ -93,7 +94,7 @@ class Profiles(list[Profile]):
             start, end = hours.place(time, length, pausable)
             if not needs or end >= NEVER or not (time := self.clash_end(needs, start, end)):
                 return start, end
-            if self.is_hopeless(needs, earliest, time):
+            if (time >= NEVER or self._is_reduced) and self.is_hopeless(needs, earliest, time):
                 return NEVER, NEVER
 
     def is_hopeless(self, needs: Needs, since: int, until: int) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from changeover.core.arrays import FORBIDDEN, NEVER, Arrays, Ints
 from changeover.core.generation import SerialGeneration
 from changeover.core.plant import NONE
-from changeover.core.slots import Slot, Wish
+from changeover.core.slots import NO_WISH, Slot, Wish
 from changeover.models.listing.chains import find_chains, place_chain
 from changeover.models.listing.own import Offer, OwnRule
 from changeover.runtime.run import Run
@@ -54,7 +54,7 @@ class Builder:
             due[chain], weight[chain] = due[chain].min(), weight[chain].max()
         return self.arrays._replace(due=due, weight=weight)
 
-    def setups(self, machines: Ints | int, jobs: Ints | int) -> Ints:
+    def setups(self, machines: Ints | int | slice, jobs: Ints | int) -> Ints:
         """The setups that jobs would have as the machines' next."""
         arrays, last = self.arrays, self.generation.last[machines]
         following = arrays.setup[arrays.table[machines], arrays.family[last], arrays.family[jobs]]
@@ -130,7 +130,7 @@ class Builder:
         return True
 
     def _choose(self, job: int, not_before: int = 0) -> tuple[int, Slot] | None:
-        generation, rule, wish = self.generation, self.rule, self.kept.get(job, Wish())
+        generation, rule, wish = self.generation, self.rule, self.kept.get(job, NO_WISH)
         floor = max(self._not_before, not_before, wish.start)
         if (machine := self.preferred.get(job)) is not None and (
             slot := generation.slot_near(job, machine, wish._replace(start=floor))
@@ -141,19 +141,20 @@ class Builder:
                 return None
             offer, slot = found[rule.pick(job, generation.sequences, [offer for offer, _ in found])]
             return offer.machine, slot
-        machines = np.flatnonzero(self.arrays.duration[job] != FORBIDDEN)
-        setups, free = self.setups(machines, job), generation.free[machines]
+        durations, setups, free = self.arrays.duration[job], self.setups(slice(None), job), generation.free
         # No machine does better than it would without calendars and resources.
-        hopes = np.maximum(free + setups * (self.run.plant.past is None), max(generation.ready[job], floor))
+        set_up = free + setups if self.run.plant.past is None else free
+        hopes = np.maximum(set_up, max(generation.ready.item(job), floor))
         if rule == "first-available":
             hopes = free
         elif rule == EARLIEST_END:
             if tools_back := generation.tools_back(job):
                 hopes = np.maximum(hopes, tools_back + setups)
-            hopes = hopes + self.arrays.duration[job, machines]
+            hopes = hopes + durations
         best, choice, tried = (NEVER, 0), None, 0
-        for index in np.argsort(hopes, kind="stable"):
-            hope, machine = hopes.item(index), machines.item(index)
+        ranked = hopes.argsort(kind="stable")
+        for machine in ranked[durations[ranked] != FORBIDDEN].tolist():
+            hope = hopes.item(machine)
             if (hope, machine) > best or (rule == EARLIEST_END and tried == _MACHINES_TRIED):
                 break
             if (slot := generation.slot(job, machine, floor)) is not None:
