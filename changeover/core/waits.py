@@ -129,9 +129,12 @@ class Waits:
                 slot = self.placer[job]
                 self.placer.profiles.hold(slot.holds, -1)
                 for piece in self._pieces(job, machine, previous, pieces[-1].end if pieces else 0):
-                    # History may overlap, and then the earlier activity keeps the time.
-                    if piece.end > (reached := pieces[-1].end if pieces else 0):
-                        pieces.append(piece._replace(begin=reached))
+                    # Before a replan, what looks idle may have gone to orders that are no longer listed.
+                    past = piece._replace(end=min(piece.end, self.now), reason=("now", ()))
+                    for own in (past, piece) if piece.reason == _IDLE else (piece,):
+                        # History may overlap, and then the earlier activity keeps the time.
+                        if own.end > (reached := pieces[-1].end if pieces else 0):
+                            pieces.append(own._replace(begin=reached))
                 self.placer.profiles.hold(slot.holds)
             self._lanes[machine] = Lane(hours, pieces)
         return self._lanes[machine]

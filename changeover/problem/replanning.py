@@ -12,6 +12,7 @@ from changeover.problem.limits import MAX_STRETCHED_TIME
 from changeover.problem.timescale import TimeScale
 
 Convert = Callable[[Any], Any]
+_MOST_NAMED = 12
 _Count = Annotated[int, Field(ge=0, le=MAX_STRETCHED_TIME)]
 
 
@@ -104,13 +105,31 @@ def links_from_done(instance: Instance, state: FloorState | None) -> list[Preced
     return [*stated, *(arc for arc in state.links if arc.before not in known and arc.after in jobs)]
 
 
+def _outlasts(arc: Precedence) -> bool:
+    return arc.lag > 0 or arc.max_lag is not None or arc.blocks is not None
+
+
+def notes_on_unkept_links(instance: Instance, state: FloorState | None = None) -> list[str]:
+    """A warning where a finished step has waits or blocking, and its place and time are not known."""
+    done = () if state is None else state.done
+    arcs = (arc for arc in instance.origin.links if _outlasts(arc) and arc.before not in done)
+    steps = list(dict.fromkeys(arc.before for arc in arcs))
+    rest = f" and {len(steps) - _MOST_NAMED:,} more" * (len(steps) > _MOST_NAMED)
+    note = (
+        "The waits and blocking after these finished steps were not kept: "
+        f"{', '.join(steps[:_MOST_NAMED])}{rest}. They need `replan`, with a plan that has these steps, "
+        "or with their actual machines and ends."
+    )
+    return [note] if steps else []
+
+
 def lasting_links(instance: Instance, replanning: Replanning | None) -> list[Precedence]:
     """The precedences that still bind once their first job is done, and may have left the data."""
     arcs = (
         *instance.precedences,
         *links_from_done(instance, None if replanning is None else replanning.state),
     )
-    return [arc for arc in arcs if arc.lag > 0 or arc.max_lag is not None or arc.blocks]
+    return list(filter(_outlasts, arcs))
 
 
 def places_in(changes: Iterable[Any], frozen: Iterable[str]) -> dict[str, dict[str, Any]]:

@@ -76,9 +76,7 @@ class Explainer:
             plan = plan.nearest_miss.schedule if plan.nearest_miss is not None else schedule or Schedule([])
         verdict = check(instance, plan, replanning=replanning)
         if faults := [str(fault) for fault in verdict.violations if fault.rule != "deadline"]:
-            raise InputError(
-                listing([f"the plan cannot be explained, since it breaks a rule: {f}" for f in faults])
-            )
+            raise InputError(f"the plan cannot be explained, since it breaks a rule:\n{listing(faults)}")
         self.instance, self._entries = instance, {entry.job: entry for entry in verdict.schedule}
         self._index = {job.id: position for position, job in enumerate(instance.jobs)}
         self._machines = {name: position for position, name in enumerate(instance.machine_names)}

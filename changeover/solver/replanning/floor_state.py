@@ -117,5 +117,7 @@ def _done(history: History, earlier: FloorState, orphans: list[Precedence]) -> I
             yield name, Done(machine=work.machine, start=work.start, end=work.end)
         elif name in earlier.done:
             yield name, earlier.done[name]
-        elif name in stated and (row := history.rows.get(name)):
-            yield name, Done(machine=row.machine, start=now, end=now)
+        elif name in stated:
+            row, order = history.rows.get(name), history.instance.origin.finished.get(name, Finished())
+            if machine := order.machine or (row and row.machine):
+                yield name, Done(machine=machine, start=now, end=now)

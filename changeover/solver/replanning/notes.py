@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from changeover.problem.objectives import text_of
+from changeover.problem.replanning import notes_on_unkept_links
 from changeover.problem.result import Result
 from changeover.solver.replanning.floor_state import orphaned_links
 from changeover.solver.replanning.history import History
@@ -67,6 +68,7 @@ def notes_on(remainder: Remainder, result: Result) -> Iterator[str]:
     ):
         if listed := list(names):
             yield f"{text}: {some(listed)}."
+    yield from notes_on_unkept_links(instance, remainder.state)
     if history.unknown_state and instance.setups:
         yield (
             f"The last order on {some(sorted(history.unknown_state))} is no longer listed, and "
