@@ -27,10 +27,10 @@ def _with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
 def board(
     file: Annotated[
         Path | None,
-        typer.Argument(metavar="[FILE]", help="The instance, or a folder of CSV files; else the page asks."),
+        typer.Argument(metavar="FILE", help="The instance, or a folder of CSV files; else the page asks."),
     ] = None,
     plan: Annotated[
-        Path | None, typer.Argument(metavar="[PLAN]", help="A plan to show: JSON, CSV or a workbook.")
+        Path | None, typer.Argument(metavar="PLAN", help="A plan to show: JSON, CSV or a workbook.")
     ] = None,
     example: Annotated[bool, typer.Option("--example", help="Open a made-up moulding shop.")] = False,
     port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 takes a free one.")] = 0,

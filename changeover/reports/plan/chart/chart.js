@@ -39,7 +39,7 @@ export class Chart {
   /** @param {HTMLElement} host It needs a height, and scrolls if the lanes need more. */
   constructor(host) {
     this.host = host;
-    this.canvas = make("canvas");
+    this.canvas = make("canvas", { width: 0, height: 0 });
     this.filler = make("div");
     this.tooltip = make("div", { class: "tooltip", role: "tooltip", hidden: true });
     this.brush = new Brush(/** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d", { alpha: false })), this.view);
