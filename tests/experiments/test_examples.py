@@ -3,6 +3,7 @@
 import contextlib
 import io
 import re
+import runpy
 import subprocess
 import sys
 
@@ -30,8 +31,10 @@ def test_a_script_uses_public_names_only(script):
     assert set(re.findall(r"changeover\.(\w+)", text)) <= set(changeover.__all__)
 
 
-def test_a_rule_of_ones_own_comes_to_a_counterexample(tmp_path):
-    assert "The best list for least_setup" in run(tmp_path, "own_rule.py")
+def test_a_rule_of_ones_own_comes_to_a_counterexample(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(EXAMPLES / "own_rule.py"), run_name="__main__")
+    assert "The best list for least_setup" in capsys.readouterr().out
     found = changeover.read(tmp_path / "counterexample.json")
     assert best_of_all_lists(found, lambda at: (at.setup, at.start)) > optimum(found)
     assert (tmp_path / "counterexample.png").read_bytes().startswith(b"\x89PNG")

@@ -120,6 +120,11 @@ def test_the_weights_tell_how_many_jobs_there_are(read):
     assert read(matrix, format="orlib-tardiness").jobs[0].weight == 79
 
 
+def test_no_break_spaces_are_spaces(read):
+    for text in (STANDARD, TAILLARD):
+        assert read(text.replace(" ", "\xa0")) == read(STANDARD)
+
+
 def test_one_of_several_instances_is_picked_and_never_guessed(read):
     assert read(COLLECTION, instance="two") == read(TAILLARD * 2, instance=2) == read(STANDARD)
     with pytest.raises(InputError, match="holds 2 instances; give --instance with one of one, two"):

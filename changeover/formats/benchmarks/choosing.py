@@ -43,6 +43,7 @@ _UNMARKED = ("job-shop", "taillard-job-shop", "taillard-flow-shop", "fjsplib", "
 
 
 def recognises(text: str) -> bool:
+    text = _with_plain_spaces(text)
     return _marked(text) is not None or _is_bare(text)
 
 
@@ -50,6 +51,7 @@ def read(text: str, name: str | None, instance: str | None) -> tuple[dict[str, A
     """The fields of the instance, and its label if the file holds several. `name` is that of the format."""
     if name is not None:
         require_choice("format", name, FORMATS)
+    text = _with_plain_spaces(text)
     name = name or _marked(text)
     if name not in ("tsplib", "wtsds") and not re.search(r"^[ \t]*\d", text, re.MULTILINE):
         raise InputError("the file holds no line of numbers")
@@ -69,8 +71,14 @@ def read(text: str, name: str | None, instance: str | None) -> tuple[dict[str, A
 
 def labels(text: str, name: str | None) -> list[str]:
     """Those of the file's instances, if it holds several."""
+    text = _with_plain_spaces(text)
     found = list(_entries(text, name or _marked(text) or _only_fitting(text)))
     return found if len(found) > 1 else []
+
+
+def _with_plain_spaces(text: str) -> str:
+    """Text that was copied from a web page has no-break spaces."""
+    return text.replace("\xa0", " ")
 
 
 def _is_taillard(text: str) -> bool:
