@@ -6,7 +6,13 @@ import numpy as np
 
 from changeover.core.floor import Floor
 from changeover.core.timing import Timing
-from changeover.models.search.floor.plans import JobList, by_urgency, from_timing, to_picks
+from changeover.models.search.floor.plans import (
+    JobList,
+    by_urgency,
+    from_timing,
+    to_picks,
+    with_late_jobs_on_time,
+)
 from changeover.models.search.floor.rules import Rules, to_rules
 from changeover.models.search.floor.tactics import window_size
 from changeover.models.search.floor.walker import Walker
@@ -18,11 +24,12 @@ from changeover.runtime.run import Options, Run
 
 # This share of a window is fixed before the next one begins.
 _STRIDE = 1 / 3
-ROLL = 0.9
-WHEAT = 1.0
-PHEAT = 0.06
-PSTRESS = 4.0
-TRY = 0.7
+# The rest of a cooling polishes the whole plan, nearly without heat.
+_ROLLING_SHARE = 0.9
+_POLISH_HEAT, _POLISH_STRESS = 0.06, 4.0
+# A window is cooled for this part of its share of the time. The rest is saved for further tries, which may
+# also take time from later windows, as long as those keep the second number of their share.
+_FIRST_TRY, _LEAST_SHARE = 0.7, 0.6
 _MOST_TRIES = 4
 
 
@@ -55,15 +62,20 @@ class FloorAnnealer(Annealer):
     ) -> None:
         super().__init__(run, seed, breaks_ties)
         self.floor, self.rules, self.walker = floor, rules, Walker(rules, run.plant.past, seed)
-        self._size, self._has_begun = window_size(rules), breaks_ties
+        self._size, self._is_new = window_size(rules), not breaks_ties
 
     def improve(self, aim: Aim, length: float, most_steps: float = math.inf) -> Work:
         walker, until = self.walker, self.spent + length
-        self._begin(aim)
+        if self._is_new:
+            self._is_new = False
+            walker.begin(by_urgency(self.run.arrays, self.run.plant, self.rules), aim)
+        self.remember()
         if walker.count > 1.5 * self._size and not self.breaks_ties:
-            yield from self._roll(aim._replace(heat=WHEAT * aim.heat), ROLL * length)
+            walker.begin(with_late_jobs_on_time(self.run.arrays, self.rules, self.best), aim)
+            yield from self._roll(_ROLLING_SHARE * length)
             self.pause()
-            self._begin(aim._replace(heat=PHEAT, stress=PSTRESS))
+            aim = aim._replace(heat=_POLISH_HEAT, stress=_POLISH_STRESS)
+        walker.begin(self.best, aim)
         for _ in self.cool(walker, until - self.spent, most_steps):
             yield
             if not self.breaks_ties and self._has_reached_bound(aim.level):
@@ -73,47 +85,38 @@ class FloorAnnealer(Annealer):
         bounds = (*[0] * HARD_LEVELS, *self.run.bounds[: level + 1])
         return level + 1 < len(self.run.bounds) and self.kernel_value()[: len(bounds)] <= bounds
 
-    def _begin(self, aim: Aim) -> None:
-        """Start from the best plan. The first time, a list of whole bundles by urgency may be better."""
-        walker, run = self.walker, self.run
-        self.remember()
-        if not self._has_begun:
-            self._has_begun = True
-            walker.begin(by_urgency(run.arrays, run.plant, self.rules), aim)
-            self.remember()
-        walker.begin(self.best, aim)
-        self.remember()
-
-    def _roll(self, aim: Aim, length: float) -> Work:
+    def _roll(self, length: float) -> Work:
         """Anneal a window, fix its first jobs, and move on. What comes after the window is not timed."""
-        walker, until, first = self.walker, self.spent + length, 0
-        walker.aim, stride = aim, int(_STRIDE * self._size)
+        walker, until, stride = self.walker, self.spent + length, int(_STRIDE * self._size)
+        self.remember()
         walker.sort_window()
-        while self.spent < until:
+        first, least = 0, _LEAST_SHARE * length * stride / walker.count
+        while self.spent < until and first < walker.count:
             stop = walker.cut_from(first + self._size)
             stop = walker.count if walker.count - stop < stride else stop
+            later = math.ceil((walker.count - stop) / stride)
             walker.look_at(first, stop)
-            windows = 1 + math.ceil((walker.count - stop) / stride)
-            yield from self._cool_window((until - self.spent) / windows)
-            if stop == walker.count:
+            yield from self._cool_window(
+                _FIRST_TRY * (until - self.spent) / (1 + later), until - later * least
+            )
+            if not later:
                 break
             walker.sort_window()
             first = walker.cut_from(first + stride)
-            if first == walker.count:
-                break
 
-    def _cool_window(self, length: float) -> Work:
-        """A window with a few late jobs is tried again, at the cost of those that have none."""
+    def _cool_window(self, length: float, until: float) -> Work:
+        """A window with a few late jobs is tried again. It keeps the best of its tries, or stays as it was."""
         walker = self.walker
-        best = walker.window_plan()
+        value, best = walker.window_plan()
         for _ in range(_MOST_TRIES):
             walker.free_followers()
-            yield from self.cool(walker, TRY * length)
+            yield from self.cool(walker, length)
             found, tries_again = walker.window_plan(), walker.has_few_late_jobs()
-            best = found if found[0] <= best[0] else best
-            if best is not found:
-                walker.restore_window(best[1])
-            if not tries_again or not any(best[0]):
+            if found[0] <= value:
+                value, best = found
+            else:
+                walker.restore_window(best)
+            if not tries_again or not any(value) or self.spent + length > until:
                 break
 
     def pause(self) -> None:

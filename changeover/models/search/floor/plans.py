@@ -15,6 +15,9 @@ from changeover.models.search.floor.state import HOLD, SLOT
 from changeover.models.search.plant import plans as plant_plans
 from changeover.models.search.plant.records import Records, table
 
+# With a larger share of late jobs, the plan is taken to have chosen them.
+_MOST_LATE = 0.15
+
 
 class JobList(NamedTuple):
     """As in a `State`. Only a plan that the search has found has holds."""
@@ -50,10 +53,26 @@ def by_urgency(arrays: Arrays, plant: Plant, rules: Rules) -> JobList:
     latest = np.minimum(plant_plans.latest_starts(arrays, plant), rules.jobs["latest_start"][:count])
     # A machine that is blocked at the outset is of no use until these jobs are placed.
     latest[rules.links["after"][rules.links["before"] >= count]] = 0
-    key = np.argsort(np.lexsort((arrays.release, latest)))
+    rank = np.argsort(np.lexsort((arrays.release, latest)))
+    return JobList(_by_key(arrays, rules, rank), table(SLOT, count, roams=1))
+
+
+def with_late_jobs_on_time(arrays: Arrays, rules: Rules, plan: JobList) -> JobList:
+    """A window sees only its own jobs, so those that are late go to the place in the list that is in time."""
+    slots, lead = plan.slots.copy(), rules.jobs["lead"][: len(plan.order)]
+    delay = np.zeros(len(slots), np.int64)
+    np.maximum.at(delay, lead, slots["end"] - np.minimum(arrays.due, rules.plant.jobs["deadline"]))
+    if not 0 < np.count_nonzero(delay) <= _MOST_LATE * len(delay):
+        return plan
+    slots["roams"][delay[lead] > 0], slots["not_before"][delay[lead] > 0] = 1, 0
+    return JobList(_by_key(arrays, rules, (slots["start"] - delay)[lead]), slots)
+
+
+def _by_key(arrays: Arrays, rules: Rules, key: Ints) -> Ints:
     jobs, lead = arrays.topological, rules.jobs["lead"]
-    order = grouped_order(lead[jobs].tolist(), _among(jobs, precedence_edges(arrays)), key[jobs].tolist())
-    return JobList(jobs[order], table(SLOT, count, roams=1))
+    return jobs[
+        grouped_order(lead[jobs].tolist(), _among(jobs, precedence_edges(arrays)), key[jobs].tolist())
+    ]
 
 
 def in_time_order(rules: Rules, jobs: Ints, slots: Records) -> Ints:

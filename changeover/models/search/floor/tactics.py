@@ -1,25 +1,16 @@
-"""Moves, windows and guidance, from an instance's structure. The numbers were tuned on generated plants."""
+"""Moves, windows and guidance, from an instance's structure. The numbers were tuned on made-up plants."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from changeover.core.arrays import FORBIDDEN
+from changeover.core.arrays import FORBIDDEN, NEVER
 from changeover.core.plant import NONE
 from changeover.models.search.floor.rules import Rules
 
 # Up to this size every trial is timed in full, and every kind of decision is tried often.
 _FEW_JOBS = 12
-_LEAST_WINDOW, _BUNDLES_A_MACHINE = 50, 3.5
-PULL = 0.3
-DEAR = 0.1
-NEAR = 1.5
-MATE = 0.45
-SWAP = 0.5
-CAMP = 0.75
-OPT = 0.05
-MARGIN = 0.3
-LOOK = 1.5
+_LEAST_WINDOW, _BUNDLES_A_MACHINE = 40, 3.0
 
 
 class Style(NamedTuple):
@@ -52,24 +43,24 @@ def choose_style(rules: Rules) -> Style:
     has_campaigns, is_tiny = plant.usual_setup + plant.usual_cost > 0, count <= _FEW_JOBS
     width, step = _width(rules), _usual_step(rules)
     return Style(
-        tweak=0.3 if is_tiny else 0.1 if (rules.machines["every"] < 2**59).any() else 0.02,
-        dear=DEAR,
+        tweak=0.3 if is_tiny else 0.1 if (rules.machines["every"] < NEVER).any() else 0.02,
+        dear=0.1,
         stay=0.2 if (plant.jobs["old_machine"] != NONE).any() else 0.0,
         alone=0.5 if is_tiny else min(0.3, 3 / count),
-        mate=MATE * has_campaigns,
-        swap=SWAP,
-        campaign=CAMP * has_campaigns,
+        mate=0.45 * has_campaigns,
+        swap=0.5,
+        campaign=0.75 * has_campaigns,
         string=0.2,
         own_machine=0.25,
-        near=NEAR * width,
+        near=1.5 * width,
         far=float(min(count, window_size(rules))),
         wait=3 * step if is_tiny else step if len(rules.resources) else 0.0,
         bundle=int(rules.jobs["bundle_size"].max()),
         is_coupled=len(rules.demands) + len(plant.arcs) > 0,
-        look_ahead=max(_FEW_JOBS, int(LOOK * width)),
-        optimism=OPT,
-        margin=np.inf if is_tiny else MARGIN,
-        pull=0.0 if is_tiny else PULL / step,
+        look_ahead=max(_FEW_JOBS, int(1.5 * width)),
+        optimism=0.05,
+        margin=np.inf if is_tiny else 0.3,
+        pull=0.0 if is_tiny else 0.3 / step,
     )
 
 

@@ -12,12 +12,12 @@ from changeover.models.search.floor.tactics import choose_style
 from changeover.models.search.plant.costs import NO_WEIGHTS, Weights
 from changeover.models.search.plant.problem import FAULTS, OVERRUN
 from changeover.models.search.plant.tactics import Aim, choose_weights
-from changeover.runtime.driver import HARD_LEVELS, Value
+from changeover.runtime.driver import HARD_LEVELS, Value, between
 
 _FEW_LATE = 0.1
-RAMP = 10.0
-S0 = 3.0
-LATER = 0.15
+# Over a cooling the level that is aimed at gains weight, until no other gain pays for a loss on it.
+_FIRST_STRESS, _LAST_STRESS = 3.0, 60.0
+_LATER_LEVEL = 0.15
 
 
 class Walker:
@@ -108,13 +108,9 @@ class Walker:
         slots = (state.best_slots if is_whole else state.slots)[jobs]
         window = plant._replace(jobs=plant.jobs[jobs], duration=plant.duration[jobs])
         makespan = state.best_value[-1] if is_whole or stop < self.count else state.totals[MAKESPAN]
-        return choose_weights(
-            window,
-            slots["machine"],
-            slots["start"],
-            int(makespan),
-            self.aim._replace(stress=self.aim.stress * S0 * RAMP**share, later=LATER),
-        )
+        stress = self.aim.stress * between(_FIRST_STRESS, _LAST_STRESS, share)
+        aim = self.aim._replace(stress=stress, later=_LATER_LEVEL)
+        return choose_weights(window, slots["machine"], slots["start"], int(makespan), aim)
 
     def anneal(self, weights: Weights, temperature: float, steps: int) -> None:
         style = self.style._replace(margin=self.style.margin * (temperature + 0.05))
