@@ -62,7 +62,7 @@ def _accept(rules: Rules, state: State, anew: bool) -> None:
     for position in range(tally.low, tally.cursor):
         job = state.kept_order[position] = state.order[position]
         slot, own = state.slots[job], rules.plant.jobs[job]
-        # Only the lead's followers go on choosing their machines.
+        # Only followers go on choosing their machines.
         slot.roams &= rules.jobs[job].follows
         count_in(state.totals, own, state.kept_slots[job], 0 if anew else -1)
         count_in(state.totals, own, slot, 1)

@@ -7,6 +7,7 @@ import numpy as np
 from changeover.core.floor import Floor
 from changeover.core.timing import Timing
 from changeover.models.search.floor.plans import (
+    MOST_LATE,
     JobList,
     by_urgency,
     from_timing,
@@ -31,6 +32,8 @@ _POLISH_HEAT, _POLISH_STRESS = 0.06, 4.0
 # also take time from later windows, as long as those keep the second number of their share.
 _FIRST_TRY, _LEAST_SHARE = 0.7, 0.6
 _MOST_TRIES = 4
+# With fewer steps a job than this, a window could not rebuild what full heat melts.
+_STEPS_FOR_FULL_HEAT = 300
 
 
 def prepare(run: Run | None = None) -> None:
@@ -74,8 +77,11 @@ class FloorAnnealer(Annealer):
             walker.begin(with_late_jobs_on_time(self.run.arrays, self.rules, self.best), aim)
             yield from self._roll(_ROLLING_SHARE * length)
             self.pause()
-            aim = aim._replace(heat=_POLISH_HEAT, stress=_POLISH_STRESS)
-        walker.begin(self.best, aim)
+            walker.begin(self.best, aim._replace(heat=_POLISH_HEAT, stress=_POLISH_STRESS))
+        else:
+            walker.begin(self.best, aim)
+            if self.best.is_adopted:
+                walker.loosen()
         for _ in self.cool(walker, until - self.spent, most_steps):
             yield
             if not self.breaks_ties and self._has_reached_bound(aim.level):
@@ -108,15 +114,20 @@ class FloorAnnealer(Annealer):
         """A window with a few late jobs is tried again. It keeps the best of its tries, or stays as it was."""
         walker = self.walker
         value, best = walker.window_plan()
+        steps = next(self.rounds(length, math.inf), (0, 0))[1]
+        walker.aim = walker.aim._replace(
+            heat=min(1.0, (1 + steps) / (_STEPS_FOR_FULL_HEAT * len(best.order)))
+        )
         for _ in range(_MOST_TRIES):
-            walker.free_followers()
+            walker.loosen()
             yield from self.cool(walker, length)
-            found, tries_again = walker.window_plan(), walker.has_few_late_jobs()
-            if found[0] <= value:
+            found, late = walker.window_plan(), walker.late_share()
+            # Among many late jobs, the window's own value says too little.
+            if found[0] <= value or (late > MOST_LATE and found[0][:HARD_LEVELS] <= value[:HARD_LEVELS]):
                 value, best = found
             else:
                 walker.restore_window(best)
-            if not tries_again or not any(value) or self.spent + length > until:
+            if not (0 < late <= MOST_LATE and any(value)) or self.spent + length > until:
                 break
 
     def pause(self) -> None:

@@ -58,7 +58,9 @@ def take_along(rules: Rules, state: State, bundles: bool) -> bool:
         mate = rules.jobs[job].mate
         if bundles and nodes[mate].moved != tally.trial:
             send(state, mate, gap)
-            state.slots[mate].roams = rules.jobs[mate].follows
+            state.slots[mate].roams = (
+                rules.plant.jobs[mate].machines_end > rules.plant.jobs[mate].machines + 1
+            )
         for direction in range(-1, 2, 2):
             first, stop = (own.before, own.before_end) if direction < 0 else (own.after, own.after_end)
             for arc in range(first, stop):

@@ -11,39 +11,40 @@ from changeover.core.plant import Plant
 from changeover.core.timing import Timing
 from changeover.models.search.floor.bundles import Edge, grouped_order, strong_components
 from changeover.models.search.floor.rules import NOBODY, Rules, precedence_edges
-from changeover.models.search.floor.state import HOLD, SLOT
+from changeover.models.search.floor.state import SLOT
 from changeover.models.search.plant import plans as plant_plans
 from changeover.models.search.plant.records import Records, table
 
 # With a larger share of late jobs, the plan is taken to have chosen them.
-_MOST_LATE = 0.15
+MOST_LATE = 0.15
 
 
 class JobList(NamedTuple):
-    """As in a `State`. Only a plan that the search has found has holds."""
+    """As in a `State`."""
 
     order: Ints
     slots: Records  # [job]
-    holds: Records = table(HOLD, 0)
+    holds: Records = None  # only in a plan that the search has found
+
+    @property
+    def is_adopted(self) -> bool:
+        return self.holds is None
 
     def sequences(self, machines: int) -> Sequences:
         return plant_plans.split_by_machine(self.order, self.slots["machine"], machines)
 
 
 def from_timing(arrays: Arrays, rules: Rules, floor: Floor, timing: Timing) -> JobList:
-    """Only the unchanged jobs of a replan are bound to their members, and followers to their machines."""
+    """Each job is bound to its times and members, so that the list gives exactly that schedule."""
     listed, picks = plant_plans.from_timing(arrays, timing), timing.picks or no_picks()
     slots = table(SLOT, len(timing.end), machine=listed.machine, end=timing.end)
-    slots["start"], slots["setup_start"] = listed.start, listed.setup_start
+    slots["start"] = slots["not_before"] = listed.start
+    slots["setup_start"] = slots["setup_not_before"] = listed.setup_start
     slots["cleans"][list(picks.cleaned)] = 1
     for job, taken in picks.uses.items():
         slots["members"][job] = _digits(floor, floor.choices[job], taken)
     for job, taken in picks.setup_uses.items():
         slots["setup_members"][job] = _digits(floor, floor.crews[listed.machine[job]], taken)
-    jobs = rules.plant.jobs
-    is_free = (listed.start != jobs["old_start"]) | (listed.machine != jobs["old_machine"])
-    slots["members"][is_free] = slots["setup_members"][is_free] = 0
-    slots["roams"] = rules.jobs["follows"][: len(slots)] * is_free
     return JobList(in_time_order(rules, listed.order, slots), slots)
 
 
@@ -62,7 +63,7 @@ def with_late_jobs_on_time(arrays: Arrays, rules: Rules, plan: JobList) -> JobLi
     slots, lead = plan.slots.copy(), rules.jobs["lead"][: len(plan.order)]
     delay = np.zeros(len(slots), np.int64)
     np.maximum.at(delay, lead, slots["end"] - np.minimum(arrays.due, rules.plant.jobs["deadline"]))
-    if not 0 < np.count_nonzero(delay) <= _MOST_LATE * len(delay):
+    if not 0 < np.count_nonzero(delay) <= MOST_LATE * len(delay):
         return plan
     slots["roams"][delay[lead] > 0], slots["not_before"][delay[lead] > 0] = 1, 0
     return JobList(_by_key(arrays, rules, (slots["start"] - delay)[lead]), slots)

@@ -25,7 +25,7 @@ NOBODY = 0
 
 # Each pair `x`, `x_end` is a range: of `Rules.links`, `demands`, `members` or `cuts`, or of a state's holds.
 # `opens` is its ties to later jobs less those from earlier ones, and `mate` the next in its bundle's ring.
-# A job `follows` if it is no lead and has a choice of machines.
+# A job `follows` if it has a choice of machines, such as tanks, that no lead uses.
 _JOB = layout(
     "into into_end out out_end demands demands_end holds holds_end "
     "latest_start earliest_end longest_lag opens lead follows mate bundle_size",
@@ -172,15 +172,11 @@ def _bundles(arrays: Arrays, plant: Plant, floor: Floor) -> dict[str, np.ndarray
     mate = np.empty(count, np.int64)
     mate[order] = order[first[order] + (np.arange(count) - first[order] + 1) % size[order]]
     lead = order[first]
-    load = _loads(arrays, plant, busy / max(machine_load.max(), 1), machine_load.max())
-    load *= lead == np.arange(count)
-    return {
-        "lead": lead,
-        "follows": (lead != np.arange(count)) & (allowed.sum(axis=1) > 1),
-        "mate": mate,
-        "bundle_size": size,
-        "load": load / max(load[load > 0].sum(), 1e-9) * max(1, (load > 0).sum()),
-    }
+    is_aside = ~allowed[:, allowed[lead].any(axis=0)].any(axis=1)
+    load = _loads(arrays, plant, busy / max(machine_load.max(), 1), machine_load.max()) * ~is_aside
+    load /= load[load > 0].mean() if load.any() else 1
+    follows = is_aside & (allowed.sum(axis=1) > 1)
+    return {"lead": lead, "follows": follows, "mate": mate, "bundle_size": size, "load": load}
 
 
 def _loads(arrays: Arrays, plant: Plant, busy: np.ndarray, longest: float) -> np.ndarray:

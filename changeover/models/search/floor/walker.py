@@ -5,7 +5,7 @@ import numpy as np
 from changeover.core.arrays import MAKESPAN, NEVER, Ints
 from changeover.core.plant import Past
 from changeover.models.search.floor.annealing import anneal
-from changeover.models.search.floor.plans import JobList, in_time_order
+from changeover.models.search.floor.plans import MOST_LATE, JobList, in_time_order
 from changeover.models.search.floor.rules import Rules
 from changeover.models.search.floor.state import new_state
 from changeover.models.search.floor.tactics import choose_style
@@ -14,7 +14,8 @@ from changeover.models.search.plant.problem import FAULTS, OVERRUN
 from changeover.models.search.plant.tactics import Aim, choose_weights
 from changeover.runtime.driver import HARD_LEVELS, Value, between
 
-_FEW_LATE = 0.1
+# Only a part of the delay that a window passes on will last, since the later jobs are planned again.
+_LASTING_DELAY = 0.3
 # Over a cooling the level that is aimed at gains weight, until no other gain pays for a loss on it.
 _FIRST_STRESS, _LAST_STRESS = 3.0, 60.0
 _LATER_LEVEL = 0.15
@@ -25,7 +26,7 @@ class Walker:
 
     def __init__(self, rules: Rules, past: Past | None, seed: np.random.SeedSequence) -> None:
         self.rules, self.state, self.style = rules, new_state(rules, past, seed), choose_style(rules)
-        self.count, self.aim = len(rules.plant.jobs), Aim(0)
+        self.count, self.aim, self._passed_on = len(rules.plant.jobs), Aim(0), 0.0
         self._fresh = [part.copy() for part in (self.state.nodes, self.state.lanes, self.state.profiles)]
 
     def begin(self, plan: JobList, aim: Aim) -> None:
@@ -77,15 +78,20 @@ class Walker:
         self._reorder(first, part.order)
         self.look_at(first, stop)
 
-    def has_few_late_jobs(self) -> bool:
-        """Whether the window has jobs whose times cost something, but so few that all might be saved."""
-        costs = self.state.slots["time_cost"][self.state.order[slice(*self.window)]]
-        return 0 < np.count_nonzero(costs) <= _FEW_LATE * len(costs)
+    def late_share(self) -> float:
+        """The share of the window's jobs whose times cost something."""
+        return float(np.mean(self.state.slots["time_cost"][self.state.order[slice(*self.window)]] > 0))
 
-    def free_followers(self) -> None:
-        """Let the window's followers choose their machines again, unless a replan holds them."""
+    def loosen(self) -> None:
+        """Leave times, members and the followers' machines to the decoder, but for the jobs that a replan holds."""
         jobs, slots = self.state.order[slice(*self.window)], self.state.slots
-        slots["roams"][jobs] = self.rules.jobs["follows"][jobs] * (slots["not_before"][jobs] == 0)
+        own = self.rules.plant.jobs[jobs]
+        jobs = jobs[
+            (slots["not_before"][jobs] != own["old_start"]) | (slots["machine"][jobs] != own["old_machine"])
+        ]
+        slots["roams"][jobs] = self.rules.jobs["follows"][jobs]
+        for decision in ("not_before", "setup_not_before", "members", "setup_members"):
+            slots[decision][jobs] = 0
 
     @property
     def window(self) -> tuple[int, int]:
@@ -109,11 +115,25 @@ class Walker:
         window = plant._replace(jobs=plant.jobs[jobs], duration=plant.duration[jobs])
         makespan = state.best_value[-1] if is_whole or stop < self.count else state.totals[MAKESPAN]
         stress = self.aim.stress * between(_FIRST_STRESS, _LAST_STRESS, share)
-        aim = self.aim._replace(stress=stress, later=_LATER_LEVEL)
-        return choose_weights(window, slots["machine"], slots["start"], int(makespan), aim)
+        late, every = self._weights_behind()
+        aim = self.aim._replace(stress=stress, later=_LATER_LEVEL, late_behind=late, all_behind=every)
+        weights = choose_weights(window, slots["machine"], slots["start"], int(makespan), aim)
+        self._passed_on = (
+            _LASTING_DELAY * (weights.tardiness * late + weights.completion * every) / max(1, len(jobs))
+        )
+        return weights
+
+    def _weights_behind(self) -> tuple[float, float]:
+        """The weight of the jobs after the window, which any waste in it delays: of the late ones, and of all."""
+        jobs, plant = self.state.order[self.window[1] :], self.rules.plant
+        weight = plant.jobs["weight"][jobs]
+        is_late = self.state.slots["end"][jobs] > plant.jobs["due"][jobs]
+        return float(weight[is_late].sum()) * (is_late.sum() > MOST_LATE * len(jobs)), float(weight.sum())
 
     def anneal(self, weights: Weights, temperature: float, steps: int) -> None:
-        style = self.style._replace(margin=self.style.margin * (temperature + 0.05))
+        style = self.style._replace(
+            margin=self.style.margin * (temperature + 0.05), pull=self.style.pull + self._passed_on
+        )
         anneal(self.rules, self.state, style, weights, temperature, steps)
 
     def _reorder(self, first: int, jobs: Ints) -> None:
