@@ -42,7 +42,10 @@ def without(engine: ModuleType) -> AbstractContextManager:
 # By specialist: how to switch it off, and the instance for a seed and a size from 1 up.
 CASES: dict[str, tuple[Callable[[], AbstractContextManager], Callable[[int, int], Instance]]] = {
     "flow": (lambda: without(flow), lambda seed, size: shop(seed, 30 * size, 6, 3, flows=True)),
-    "job_shop": (lambda: without(job_shop), lambda seed, size: shop(seed, 10 + 4 * size, 10 + 4 * size, 1, flows=False)),
+    "job_shop": (
+        lambda: without(job_shop),
+        lambda seed, size: shop(seed, 10 + 4 * size, 10 + 4 * size, 1, flows=False),
+    ),
     "tour": (
         lambda: without(tour),
         lambda seed, size: generate(80 * size, 1, precedences=40 * size, objective="total_setup", seed=seed),

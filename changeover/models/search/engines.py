@@ -14,7 +14,6 @@ from changeover.problem.errors import UnsupportedError
 from changeover.runtime.driver import Driver
 from changeover.runtime.run import Run
 
-Search = Driver
 # The first that honours a run and suits it takes it.
 ENGINES: tuple[ModuleType, ...] = (flow, job_shop, tour, classic, plant, no_wait, insertion, floor)
 

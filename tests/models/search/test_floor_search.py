@@ -7,6 +7,7 @@ import pytest
 
 from changeover import Instance, solve
 from changeover.core.generation import SerialGeneration
+from changeover.models.listing.method import first_schedule
 from changeover.models.search.floor import engine
 from changeover.models.search.floor.bundles import strong_components
 from changeover.models.search.floor.plans import by_urgency
@@ -17,7 +18,7 @@ from changeover.runtime.run import Options, Run
 from tests.drawing import random_floor, random_past
 from tests.support import best_levels, small_floor_cases
 
-COUNT = 60
+_DRAWS = 60
 
 
 def searched(instance, past=None, steps=4000):
@@ -70,7 +71,7 @@ def test_it_reaches_nearly_all_small_optima():
 @pytest.mark.parametrize("replans", [False, True])
 def test_it_never_beats_brute_force_and_seldom_falls_short(replans):
     missed = 0
-    for rng, instance in drawn(COUNT):
+    for rng, instance in drawn(_DRAWS):
         past = random_past(rng, instance) if replans else None
         best, expected = searched(instance, past).best, best_levels(instance, past)
         assert best is None or list(best.levels) >= expected
@@ -81,14 +82,14 @@ def test_it_never_beats_brute_force_and_seldom_falls_short(replans):
 def test_windows_keep_every_rule(monkeypatch):
     monkeypatch.setattr(engine, "window_size", lambda _: 4)
     without = {"deadlines", "pins", "forbidden"}
-    runs = [searched(instance, steps=500) for _, instance in drawn(COUNT // 2, max_jobs=10, without=without)]
+    runs = [searched(instance, steps=500) for _, instance in drawn(_DRAWS // 2, max_jobs=10, without=without)]
     assert sum(run.best is not None for run in runs) >= len(runs) / 3
 
 
 def test_the_kernel_places_a_list_as_the_core_does():
     compared = 0
     for _, instance in drawn(
-        COUNT, max_jobs=12, without={"pins", "forbidden", "longest_waits", "blocking", "choices"}
+        _DRAWS, max_jobs=12, without={"pins", "forbidden", "longest_waits", "blocking", "choices"}
     ):
         search = engine.Search(run := Run(instance, Options()))
         walker = search.new_worker(0, np.random.SeedSequence(0)).walker
@@ -103,7 +104,19 @@ def test_the_kernel_places_a_list_as_the_core_does():
             assert (slot.start, slot.end) == (own["start"], own["end"])
             generation.put(job, int(own["machine"]), slot)
             compared += 1
-    assert compared > COUNT
+    assert compared > _DRAWS
+
+
+def test_a_schedule_that_is_taken_up_keeps_its_value():
+    taken = 0
+    for _, instance in drawn(_DRAWS // 2, max_jobs=6, without={"pins", "forbidden"}):
+        first_schedule(run := Run(instance, Options()))
+        if run.best is not None:
+            worker = engine.Search(run).new_worker(0, np.random.SeedSequence(0))
+            worker.walker.begin(worker.from_timing(run.best), Aim(0))
+            assert worker.kernel_value() == value_of(run.best)
+            taken += 1
+    assert taken >= 8
 
 
 def test_counted_in_steps_a_run_repeats_and_beats_the_list():

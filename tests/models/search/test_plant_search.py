@@ -2,16 +2,19 @@
 
 import random
 
+import numpy as np
 import pytest
 
 from changeover import Instance, generate, replan, solve
+from changeover.core.generation import SerialGeneration
 from changeover.models.listing.method import first_schedule
 from changeover.models.search.plant import rolling
 from changeover.models.search.plant.engine import Search
-from changeover.models.search.plant.plans import from_timing
+from changeover.models.search.plant.plans import any_plan, from_timing
 from changeover.models.search.plant.problem import to_problem
 from changeover.models.search.plant.tactics import Aim
 from changeover.models.search.plant.walker import Walker
+from changeover.problem import hours
 from changeover.runtime.execution import to_result
 from changeover.runtime.run import Options, Run
 from tests.support import best_levels, least_overrun, random_past, random_plant
@@ -63,6 +66,45 @@ def test_its_own_values_are_those_of_the_schedules():
         to_result(run, "search", False, {})
         if run.best is not None:
             assert search.workers[0].value == (0, 0, *run.best.levels, run.best.makespan)
+
+
+@pytest.mark.parametrize("closures_apart", [False, True])
+def test_the_kernel_places_a_list_as_the_core_does(monkeypatch, closures_apart):
+    monkeypatch.setattr(hours, "_MOST_WRITTEN_OUT", 0 if closures_apart else 10**6)
+    compared = interrupted = 0
+    for rng in map(random.Random, range(150)):
+        run = Run(
+            random_plant(rng, max_jobs=12, without={"pins", "forbidden"}, always={"calendars"}), Options()
+        )
+        walker = Walker(to_problem(run.arrays, run.plant), [], np.random.SeedSequence(0))
+        walker.begin(plan := any_plan(run.arrays, run.plant), Aim(0))
+        generation = SerialGeneration(run.arrays, run.plant)
+        interrupted += any(isinstance(own, hours.Interrupted) for own in run.plant.hours)
+        for job in plan.order.tolist():
+            own, slot = walker.state.slots[job], generation.slot(job, plan.machine.item(job))
+            assert (slot is None) == (own["fault"] + own["setup_fault"] > 0)
+            if slot is None:
+                break
+            assert (slot.start, slot.end) == (own["start"], own["end"])
+            generation.put(job, plan.machine.item(job), slot)
+            compared += 1
+    assert compared > 300 and (interrupted > 10) == closures_apart
+
+
+def test_tools_with_a_calendar_each_share_the_spans_of_their_week():
+    week = {"period": 10080, "open": [[1440 * day + 360, 1440 * day + 1320] for day in range(5)]}
+    names = [*(f"M{k}" for k in range(1, 21)), *(f"tool {k}" for k in range(100))]
+    services = [{"of": [name], "closed": [[4000 * k, 4000 * k + 480]]} for k, name in enumerate(names)]
+    jobs = [{"id": k, "duration": 10 + k, "due": 500, "needs": {f"tool {k}": 1}} for k in range(100)]
+    tools = [{"id": name} for name in names[20:]]
+    instance = Instance(
+        machines=20, jobs=jobs, resources=tools, calendars=[week, *services], objective="weighted_tardiness"
+    )
+    # Written out week by week, the 2,000 mixes have 300,000 spans.
+    assert len(Search(Run(instance, Options())).problem.time.spans) < 40_000
+    assert (
+        solve(instance, "search", iterations=2000, threads=1).objective <= solve(instance, "list").objective
+    )
 
 
 def test_taking_up_a_schedule_never_makes_it_worse():

@@ -111,7 +111,7 @@ class FloorAnnealer(Annealer):
             first = walker.cut_from(first + stride)
 
     def _cool_window(self, length: float, until: float) -> Work:
-        """A window with a few late jobs is tried again. It keeps the best of its tries, or stays as it was."""
+        """A window with a few late jobs is tried again. It keeps its best try, or stays as it was."""
         walker = self.walker
         value, best = walker.window_plan()
         steps = next(self.rounds(length, math.inf), (0, 0))[1]

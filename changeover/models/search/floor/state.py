@@ -69,7 +69,15 @@ def new_state(rules: Rules, past: Past | None, seed: np.random.SeedSequence) -> 
     holds = table(HOLD, rules.jobs["holds_end"][count - 1])
     slots["end"][count:], slots["run"][count:] = rules.plant.machines["free"], rules.machines["since"]
     state = State(
-        *(part.copy() for _ in range(3) for part in (order, slots, holds)),
+        order=order,
+        slots=slots,
+        holds=holds,
+        kept_order=order.copy(),
+        kept_slots=slots.copy(),
+        kept_holds=holds.copy(),
+        best_order=order.copy(),
+        best_slots=slots.copy(),
+        best_holds=holds.copy(),
         nodes=table(_NODE, count + machines, position=NONE, next=NONE),
         lanes=table(_LANE, machines, last=count + np.arange(machines)),
         profiles=new_profiles(len(rules.resources), len(holds), [] if past is None else past.held),

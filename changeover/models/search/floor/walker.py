@@ -19,6 +19,7 @@ _LASTING_DELAY = 0.3
 # Over a cooling the level that is aimed at gains weight, until no other gain pays for a loss on it.
 _FIRST_STRESS, _LAST_STRESS = 3.0, 60.0
 _LATER_LEVEL = 0.15
+_LEAST_MARGIN = 0.05
 
 
 class Walker:
@@ -83,7 +84,7 @@ class Walker:
         return float(np.mean(self.state.slots["time_cost"][self.state.order[slice(*self.window)]] > 0))
 
     def loosen(self) -> None:
-        """Leave times, members and the followers' machines to the decoder, but for the jobs that a replan holds."""
+        """Leave times, members and followers' machines to the decoder, unless a replan holds the job."""
         jobs, slots = self.state.order[slice(*self.window)], self.state.slots
         own = self.rules.plant.jobs[jobs]
         jobs = jobs[
@@ -124,7 +125,7 @@ class Walker:
         return weights
 
     def _weights_behind(self) -> tuple[float, float]:
-        """The weight of the jobs after the window, which any waste in it delays: of the late ones, and of all."""
+        """The weight of the jobs that any waste in the window delays: of the late ones, and of all."""
         jobs, plant = self.state.order[self.window[1] :], self.rules.plant
         weight = plant.jobs["weight"][jobs]
         is_late = self.state.slots["end"][jobs] > plant.jobs["due"][jobs]
@@ -132,7 +133,7 @@ class Walker:
 
     def anneal(self, weights: Weights, temperature: float, steps: int) -> None:
         style = self.style._replace(
-            margin=self.style.margin * (temperature + 0.05), pull=self.style.pull + self._passed_on
+            margin=self.style.margin * (temperature + _LEAST_MARGIN), pull=self.style.pull + self._passed_on
         )
         anneal(self.rules, self.state, style, weights, temperature, steps)
 

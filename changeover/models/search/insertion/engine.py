@@ -1,4 +1,4 @@
-"""The engine for shops with blocking or longest waits. The numbers were tuned on generated shops."""
+"""The engine for shops with blocking or longest waits."""
 
 from functools import partial
 from itertools import pairwise
@@ -55,7 +55,8 @@ class IteratedGreedy(Worker):
             new_tree(shop, longest, new_random(seed)),
             typical_duration(run.arrays),
         )
-        self.walk = Walk(*(new_nodes(shop) for _ in range(3)), order, shop.chains.copy(), np.full(2, NEVER))
+        nodes = new_nodes(shop)
+        self.walk = Walk(nodes, nodes.copy(), nodes.copy(), order, shop.chains.copy(), np.full(2, NEVER))
         self.style = Style(
             _FEWEST_CHAINS, _MOST_CHAINS, _RIVALS, _BRANCHES_A_JOB * longest, _NOISE * self._typical
         )
