@@ -80,7 +80,7 @@ def _rules_written(instance: Fields) -> set[str]:
 
 def _fields_in_use(records: Sequence[BaseModel], prefix: str) -> Iterator[str]:
     """The paths of the fields that differ from their default in some record, or in one nested in it."""
-    kinds = set(map(type, records))
+    kinds = {type(record) for record in records}
     for kind in kinds:
         alike = records if len(kinds) == 1 else [record for record in records if type(record) is kind]
         for name in set().union(*map(attrgetter("__pydantic_fields_set__"), alike)):

@@ -10,7 +10,7 @@ from typing import Any, ParamSpec
 from pydantic import ValidationError
 
 from changeover import bounds
-from changeover.models.listing import Placement
+from changeover.models.listing import Placement, own
 from changeover.models.listing.method import first_schedule
 from changeover.problem import objectives
 from changeover.problem.consistency import order_problems
@@ -107,11 +107,11 @@ def _accept(
     objective: Stated | None,
     initial: Initial | None,
     on_progress: Callable[[Progress], None] | None,
-    **own: Any,
+    **specific: Any,
 ) -> Callable[[], Result]:
     """Refuse what is wrong with the arguments of `solve`, and give the work that they ask for."""
     started = time.perf_counter()
-    given = given_options(**own)
+    given = given_options(**specific)
     options = with_defaults(time_limit, threads, seed, given)
     chosen = validate(method, options, [*given, *([] if initial is None else ["initial"])])
     asked = as_asked(instance, objective, given.get("order"), chosen.order_is_list)
@@ -150,6 +150,13 @@ def validate(method: registry.Named, options: Options, given: list[str]) -> Meth
     registry.require_options(chosen, given)
     if "order" in given and "priority" in given:
         raise InputError("give an order or a priority, not both: each of them makes the list")
+    for name, find in (
+        ("rule", own.find_rule),
+        ("decoder", own.find_decoder),
+        ("priority", own.find_priority),
+    ):
+        if (function := getattr(options, name)) is not None:
+            find(function)
     execution.require_in_range(options)
     return chosen
 
