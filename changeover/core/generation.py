@@ -56,6 +56,7 @@ class SerialGeneration:
         self.sequences[machine].append(job)
         self.placed.append(job)
         self.machine_of[job] = machine
+        self._earliest.pop(job, None)
         self._update_machines(job, machine)
         unlocked = []
         for later, _, _ in self.placer.after[job]:

@@ -10,6 +10,7 @@ from changeover.core.arrays import to_arrays
 from changeover.core.plant import to_plant
 from changeover.core.sequence_timing import Untimeable
 from changeover.formats.plans.reader import Plan, to_schedule
+from changeover.formats.tables.cells.grid import some
 from changeover.problem import checker
 from changeover.problem.checker import Verdict
 from changeover.problem.conversion import aligned
@@ -25,7 +26,6 @@ from changeover.solver.replanning.changes import changes
 from changeover.solver.replanning.earlier import Earlier
 from changeover.solver.replanning.history import History
 from changeover.solver.replanning.joining import whole_schedule
-from changeover.solver.replanning.notes import some
 from changeover.solver.replanning.remainder import Remainder
 from changeover.solver.solving import require_instance
 
@@ -166,7 +166,7 @@ def _retimed(
         threads=1,
         version=__version__,
         options={"compact": True} if compact else {},
-        notes=list(_notes(rows, verdict.schedule)),
+        notes=list(_notes(rows, verdict.schedule, past)),
         unused=list(instance.origin.unused),
         replanning=past,
         changes=changes(instance, {row.job: row for row in before}, verdict.schedule),
@@ -176,8 +176,12 @@ def _retimed(
     )._of(instance)
 
 
-def _notes(rows: list[Draft], schedule: Schedule) -> Iterator[str]:
+def _notes(rows: list[Draft], schedule: Schedule, past: Replanning | None) -> Iterator[str]:
     timed = {row.job: row for row in schedule}
+    if past is not None and (
+        thawed := [job for job in past.frozen if job in timed and timed[job].start > past.frozen_until]
+    ):
+        yield f"These jobs had begun or were frozen, and now start after the freeze: {some(thawed)}."
     if strangers := [row.job for row in rows if row.job not in timed]:
         yield f"The data lacks these jobs, which were left out: {some(strangers)}."
     restaffed = [
@@ -250,7 +254,7 @@ def _require_each_once(instance: Instance, rows: list[Draft]) -> None:
 def _worded(error: Untimeable, instance: Instance, rows: list[Draft]) -> Violation:
     jobs = tuple(instance.jobs[job].id for job in error.jobs)
     last, machine = jobs[-1], next(row.machine for row in rows if row.job == jobs[-1])
-    names = some(list(jobs))
+    names = some(jobs)
     place = f"directly follow '{jobs[0]}'" if len(jobs) > 1 else "come first"
     rule, message = {
         "machine": ("machine", f"job '{last}' may not run on {machine}"),

@@ -134,3 +134,15 @@ def test_sequences_that_first_come_first_served_would_deadlock_are_timed():
     sequences = {"M1": ["c2", "d2"], "M2": ["b1"], "M3": ["a", "b2", "c1"], "M4": ["d1"]}
     instance = with_one_mould(sequences, [("b1", "b2", "end"), ("c1", "c2", "end"), ("d1", "d2", "start")])
     assert retime(instance, sequences).status == "feasible"
+
+
+def test_an_edit_of_work_that_has_begun_is_refused_or_named():
+    result = replan(PAINT, PLAN, now=6, **EXACT)
+
+    def with_start(start):
+        plan = [row.model_dump() | ({"start": start} if row.job == "A" else {}) for row in result.schedule]
+        return retime(PAINT, plan, replanning=result.replanning)
+
+    with pytest.raises(InputError, match="after its end"):
+        with_start(5)
+    assert "had begun or were frozen" in with_start(30).notes[0]

@@ -19,7 +19,12 @@ def facts(audit: Audit) -> Iterator[Violation]:
                     f"job '{name}' has its {rule} at {audit.at(planned)}, but it was at {audit.at(fact or 0)}"
                 )
                 yield Violation(f"actual_{rule}", (name,), message)
-        if job.actual_end is None:
+        if entry.end < entry.start:
+            message = (
+                f"job '{name}' starts at {audit.at(entry.start)}, after its end at {audit.at(entry.end)}"
+            )
+            yield Violation("duration", (name,), message)
+        elif job.actual_end is None:
             yield from _still_to_do(audit, name)
     for name, entry in audit.placed.items():
         if (machine := audit.jobs[name].actual_machine) not in (None, entry.machine):

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 
+from changeover.formats.tables.cells.grid import some
 from changeover.problem.objectives import text_of
 from changeover.problem.replanning import notes_on_unkept_links
 from changeover.problem.result import Result
 from changeover.solver.replanning.floor_state import orphaned_links
 from changeover.solver.replanning.history import History
 from changeover.solver.replanning.remainder import Remainder
-
-_MOST_NAMED = 12
 
 
 def notes_on(remainder: Remainder, result: Result) -> Iterator[str]:
@@ -48,7 +47,8 @@ def notes_on(remainder: Remainder, result: Result) -> Iterator[str]:
             (f"{arc.after} (after {arc.before})" for arc in remainder.overdue),
         ),
         (
-            "These steps are no longer listed, and keep the waits and blocking of the earlier plan",
+            "These steps are no longer listed, and keep the waits and blocking of the earlier plan; "
+            "list them again to change those",
             (name for name, is_done in orphans.items() if is_done),
         ),
         (
@@ -90,8 +90,3 @@ def _without_expected_end(history: History) -> Iterable[str]:
         expected, work = history.report_on(job.id).expected_end, history.listed.get(job.id)
         if expected is not None and job.actual_end is None and (work is None or work.end != expected):
             yield job.id
-
-
-def some(names: list[str]) -> str:
-    rest = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {rest:,} more" if rest > 0 else "")
