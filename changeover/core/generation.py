@@ -7,10 +7,8 @@ import numpy as np
 from changeover.core.arrays import Arrays, Sequences
 from changeover.core.placing import Placer
 from changeover.core.plant import NONE, Plant
-from changeover.core.slots import ANY_TIME, Earliest, Slot, Wish, raised
+from changeover.core.slots import ANY_TIME, NO_WISH, Earliest, Slot, Wish, raised
 from changeover.core.timing import Timing
-
-_AT_ONCE = Wish(0, 0)
 
 
 class SerialGeneration:
@@ -32,10 +30,9 @@ class SerialGeneration:
         self._earliest: dict[int, Earliest] = {}
         self._held_back: dict[int, Earliest] = {}
 
-    def slot(self, job: int, machine: int, not_before: int = 0, setup_not_before: int = 0) -> Slot | None:
+    def slot(self, job: int, machine: int, not_before: int = 0) -> Slot | None:
         """The earliest slot of a job as the machine's next, or None if it cannot go there."""
-        wish = Wish(not_before, setup_not_before) if not_before or setup_not_before else _AT_ONCE
-        return self._slot(self.placer.slot, job, machine, wish)
+        return self._slot(self.placer.slot, job, machine, Wish(not_before) if not_before else NO_WISH)
 
     def slot_near(self, job: int, machine: int, wish: Wish) -> Slot | None:
         """The same, with a setup time and members that give way where the job then starts sooner."""

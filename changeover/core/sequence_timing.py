@@ -110,7 +110,6 @@ class _Timer:
         for machine, sequence in enumerate(self.sequences):
             if sequence and self.floor is not None:
                 self._claim(sequence[0], self.floor.mounted_on[machine], self.floor)
-        for sequence in self.sequences:
             if sequence and not self.waiting[sequence[0]]:
                 self._enqueue(sequence[0])
         while self.queue or self.parked:
