@@ -1,12 +1,12 @@
 """Taking the idle time out of a schedule."""
 
 from contextlib import suppress
-from itertools import pairwise
 
 from changeover.core.arrays import NEVER, Arrays
 from changeover.core.floor import no_picks
 from changeover.core.placing import Placer
 from changeover.core.plant import NONE, Plant
+from changeover.core.pushing import neighbours_in
 from changeover.core.sequence_timing import Untimeable, Wishes, time_plan
 from changeover.core.slots import Wish
 from changeover.core.timing import Timing
@@ -29,15 +29,10 @@ def compact(arrays: Arrays, plant: Plant, timing: Timing) -> Timing:
             timing = _no_worse(time_plan(arrays, plant, timing.sequences, wishes, timing.start), timing)
     placer = Placer(arrays, plant)
     placer.load(timing)
-    turns = sorted(
-        (timing.start[job], position, job, machine, previous, later)
-        for machine, sequence in enumerate(timing.sequences)
-        for position, ((previous, job), later) in enumerate(
-            zip(pairwise([NONE, *sequence]), [*sequence[1:], NONE], strict=False)
-        )
-    )
+    _, machine, previous, later = neighbours_in(timing.sequences)
+    turns = sorted((timing.start[job], rank, job) for own in timing.sequences for rank, job in enumerate(own))
     for _ in range(_MOST_PASSES):
-        if not sum(_shift_left(placer, *turn[2:], stays[turn[2]]) for turn in turns):
+        if not sum(_shift_left(placer, j, machine[j], previous[j], later[j], stays[j]) for _, _, j in turns):
             break
     return _no_worse(placer.timing(timing.sequences), timing)
 

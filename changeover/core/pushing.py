@@ -42,6 +42,15 @@ class Neighbours(NamedTuple):
     next: list[int]
 
 
+def neighbours_in(sequences: Sequences) -> Neighbours:
+    """The sequences must hold every job once."""
+    own = Neighbours(sequences, *([NONE] * sum(map(len, sequences)) for _ in range(3)))
+    for machine, sequence in enumerate(sequences):
+        for previous, job, later in zip([NONE, *sequence], sequence, [*sequence[1:], NONE], strict=False):
+            own.machine[job], own.previous[job], own.next[job] = machine, previous, later
+    return own
+
+
 class Pusher:
     """Makes the placed jobs a valid partial schedule again after one was added.
 

@@ -13,7 +13,7 @@ from changeover.core.floor import Floor, Picks, no_picks
 from changeover.core.placing import Placer
 from changeover.core.plant import NONE, Plant
 from changeover.core.profiles import Hold
-from changeover.core.pushing import Neighbours, Pusher
+from changeover.core.pushing import Pusher, neighbours_in
 from changeover.core.pushing import Untimeable as Untimeable
 from changeover.core.slots import NO_WISH, NOTHING, Wish
 from changeover.core.timing import Timing, to_picks
@@ -77,9 +77,8 @@ class _Timer:
         wishes: Wishes | None,
         priority: Sequence[int] | None,
     ) -> None:
-        count = len(arrays.release)
-        self.placer, self.floor, self.sequences = Placer(arrays, plant), plant.floor, sequences
-        self.machine, self.previous, self.next = [0] * count, [NONE] * count, [NONE] * count
+        self.placer, self.floor = Placer(arrays, plant), plant.floor
+        self.sequences, self.machine, self.previous, self.next = neighbours = neighbours_in(sequences)
         self.waiting = [len(arcs) for arcs in self.placer.before]
         for machine, sequence in enumerate(sequences):
             for previous, job in pairwise([NONE, *sequence]):
@@ -87,10 +86,7 @@ class _Timer:
                     raise Untimeable("machine", [job])
                 if setup_between(arrays, machine, previous, job) == FORBIDDEN:
                     raise Untimeable("transition", [previous, job])
-                self.machine[job], self.previous[job] = machine, previous
-                if previous != NONE:
-                    self.next[previous] = job
-                    self.waiting[job] += 1
+                self.waiting[job] += previous != NONE
         self.wishes, self.priority = self._each_wish(arrays, wishes), priority
         self.placer.reserve_for_pins(self.machine)
         self.rank: dict[int, int] = {}  # by placed job, its turn
@@ -99,12 +95,8 @@ class _Timer:
         self.parked: dict[int, tuple[int, int, int]] = {}
         # By machine: holds without an end on the tools that its next job keeps, so that nobody borrows them.
         self.claims: dict[int, list[Hold]] = {}
-        neighbours = Neighbours(sequences, self.machine, self.previous, self.next)
-        self.pusher = (
-            None
-            if plant.floor is None
-            else Pusher(self.placer, plant.floor, neighbours, self.wishes, self.rank)
-        )
+        floor = self.floor
+        self.pusher = Pusher(self.placer, floor, neighbours, self.wishes, self.rank) if floor else None
 
     def run(self) -> Placer:
         for machine, sequence in enumerate(self.sequences):
