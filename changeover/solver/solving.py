@@ -17,6 +17,7 @@ from changeover.problem.consistency import order_problems
 from changeover.problem.errors import InputError, explain, listing
 from changeover.problem.instance import Instance
 from changeover.problem.objectives import Stated
+from changeover.problem.replanning import notes_on_unkept_links
 from changeover.problem.result import Progress, Result
 from changeover.problem.rules import rules_of
 from changeover.problem.schedule import Schedule
@@ -118,7 +119,8 @@ def _accept(
     registry.require_honoured(chosen, asked, rules_of(asked))
 
     def with_notes(result: Result) -> Result:
-        return result.model_copy(update={"notes": [*result.notes, *due_date_notes(asked, result.schedule)]})
+        notes = [*result.notes, *notes_on_unkept_links(asked), *due_date_notes(asked, result.schedule)]
+        return result.model_copy(update={"notes": notes})
 
     def work() -> Result:
         run = Run(asked, options, on_progress)

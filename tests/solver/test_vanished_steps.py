@@ -99,3 +99,8 @@ def test_the_time_of_orders_that_are_gone_is_not_called_idle():
     assert [(part.cause, part.length) for part in explain(result._instance, result, "fill")[0].parts] == [
         ("now", 6)
     ]
+
+
+def test_a_plan_from_nothing_names_the_finished_step_whose_tank_it_does_not_hold():
+    instance = TUESDAY.with_origin(Origin(finished={"mix": Finished()}, links=tuple(MONDAY.precedences)))
+    assert "finished steps were not kept: mix" in solve(instance, "list").notes[0]
