@@ -24,6 +24,7 @@ from changeover.formats.tables.declarations import declared
 from changeover.formats.tables.declarations.book import Book
 from changeover.formats.tables.declarations.settings import Settings
 from changeover.formats.tables.guard.clues import Clues
+from changeover.formats.tables.guard.neighbours import sizes_of
 from changeover.formats.tables.guard.unread import report_unread, traits_of
 from changeover.formats.tables.orders import lots, resources
 from changeover.formats.tables.orders.adjustments import Adjustments
@@ -332,6 +333,7 @@ class _Reader:
             date_order=self._options.date_order,
             counts_costs="setup_cost" in names_in(self._objective),
             has_capacities=bool(machines and machines.table and _states_capacity(machines.table)),
+            sizes=sizes_of(orders.tables),
         )
         findings.left = self._book.left
         books = [self._book, *filter(None, [self._setup_sheets.other_book])]
@@ -374,7 +376,8 @@ class _Reader:
 
 
 def _states_capacity(machines: Table) -> bool:
-    return any("capacit" in top.text.casefold() for top in machines.headings())
+    tops = (top for top in machines.headings() if "capacit" in top.text.casefold())
+    return any(cell.text != "1" for top in tops for cell in machines.below(top))
 
 
 def _reach(fields: dict[str, Any]) -> tuple[int, int]:

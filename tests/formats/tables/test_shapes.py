@@ -280,7 +280,7 @@ UNSETTLED = [
         {"Orders": "Order,Hours,Load\nA,1,2\n", "Lines": "Line,Capacity\nL1,4\n"},
         "in a batch, which is not supported",
     ),
-    ({"Lines": "Line,Performance\nL1,0.85\nL2,0.6\n"}, "it holds percentages"),
+    ({"Lines": "Line,TRS\nL1,0.85\nL2,0.6\n"}, "it holds percentages"),
     ({"Orders": "Order,Hours,Weg\nA,1,L1 -> L2\n"}, "it lists steps"),
     ({"Materials": "Material,On hand,ETA\ncap,1,2027-03-02\n"}, "holds stock"),
     ({"Resources": "Resource,Sets up\nSetter Ann,all\nSetter Bo,all\n"}, "or all of them"),

@@ -224,6 +224,12 @@ class Calendars:
                     f"the shifts of {name} lie within those for all machines; if it works only its own, "
                     "name the machines in the other rows",
                 )
+            if name not in self._resources and _has_short_day(parts, start):
+                self._findings.problem(
+                    cell.sheet,
+                    "a dated shift lies within the weekly ones, and would add nothing; to shorten that day, "
+                    "put its closed time on a sheet Downtime",
+                )
             parts += filter(None, [overtime.get(name), overtime.get(None) if name in machines else None])
             weekly = weeks.from_start((span for part in parts for span in part.weekly), start)
             dated = weeks.merged(span for part in parts for span in part.dated if span[1] > 0)
@@ -323,6 +329,17 @@ class Calendars:
             else:
                 own.closed += ends
         self._calendars += calendars.values()
+
+
+def _has_short_day(parts: list[Spans], start: datetime) -> bool:
+    """Whether a dated shift is a mere part of weekly open time."""
+    weekly = weeks.from_start((span for part in parts for span in part.weekly), start)
+    dated = weeks.merged(span for part in parts for span in part.dated if span[0] >= 0)
+    return any(
+        a <= begin % WEEK and begin % WEEK + end - begin <= b and end - begin < b - a
+        for begin, end in dated
+        for a, b in weekly
+    )
 
 
 def _written_out(

@@ -13,7 +13,7 @@ from changeover.formats.tables.cells.times import Times
 from changeover.formats.tables.choices import ignore_option, sheet_option
 from changeover.formats.tables.declarations import declared
 from changeover.formats.tables.declarations.book import Book
-from changeover.formats.tables.declarations.vocabulary import CREW
+from changeover.formats.tables.declarations.vocabulary import CLOSED_TIME, CREW, spaced
 from changeover.formats.tables.orders.machine_columns import MACHINE_LIKE
 from changeover.formats.tables.orders.machines import Machines, is_unrestricted
 from changeover.formats.tables.orders.records import Entry, names_of
@@ -21,6 +21,7 @@ from changeover.formats.tables.orders.resources import amount_in
 
 # Machines and resources; None is all machines.
 Owners = tuple[str, ...] | None
+_MOST_SHIFTS = 3
 
 
 class Named(NamedTuple):
@@ -118,6 +119,9 @@ class Shifts:
             )
             if spans.dated and "calendar" in key(table.sheet.name or "") and "shift" not in table.columns:
                 self._require_kind(table)
+            if (spans.weekly or spans.dated) and CLOSED_TIME.fullmatch(spaced(shift.text)):
+                advice = f"move the row to a sheet Downtime, or give {ignore_option(table.heading('shift'))}"
+                self._findings.problem(shift, f"'{shift.text}' would be read as working time; {advice}")
             names = workers(shift) if names is None and workers else names
             for _, column, crew in (own for own in self._crew_columns if own[0] is table):
                 cell, crews = table.cell(row, column), self._owners(shift._replace(value=crew))
@@ -162,6 +166,7 @@ class Shifts:
         tops = [top for top in table.unused() if names.find_in(top)] if day else date_columns(table)
         if not tops:
             return False
+        self._require_hours(table, tops)
         reader = SpanReader(table, True, self._times, self._findings)
         self._times.know_dates([] if day else tops)
         for top in tops:
@@ -177,6 +182,17 @@ class Shifts:
             advice = "add them, or leave them out of the machines"
             self._findings.problem(sheet, f"the grid has no hours for {some(lacking)}; {advice}")
         return True
+
+    def _require_hours(self, table: Table, tops: list[Cell]) -> None:
+        figures = [contents.figure(cell) for top in tops for cell in table.below(top)]
+        titles = [table.sheet.name or "", *(cell.text for cell in table.remarks() + table.headings())]
+        is_said = any(re.search(r"\b(?:hours?|hrs|h|stunden)\b", spaced(text)) for text in titles)
+        if not is_said and None not in figures and 0 < max(filter(None, figures), default=0) <= _MOST_SHIFTS:
+            self._findings.problem(
+                table.sheet,
+                "numbers this small may count shifts or parts of a day; write hours, and say so in a "
+                "title above them",
+            )
 
     def _read_machines(self, table: Table) -> None:
         fields = [name for name in ("from", "hours per day") if name in table.columns]

@@ -148,6 +148,10 @@ class Cell(NamedTuple):
         value = self.value
         return clean(value).casefold() in NOTHING if isinstance(value, str) else value != value
 
+    @property
+    def is_error(self) -> bool:
+        return isinstance(self.value, str) and _SPREADSHEET_ERROR.fullmatch(self.value.strip()) is not None
+
     def name(self) -> str:
         """The cell as the name of a job, family or machine."""
         self.require_calculated()
@@ -167,7 +171,7 @@ class Cell(NamedTuple):
                 "the formula was never calculated, so it has no saved result; open the workbook in Excel "
                 "and save it (in LibreOffice, press Ctrl+Shift+F9 first), or write the value itself"
             )
-        if isinstance(self.value, str) and _SPREADSHEET_ERROR.fullmatch(self.value.strip()):
+        if self.is_error:
             raise ValueError(f"the cell holds the spreadsheet error {self.text}")
 
 

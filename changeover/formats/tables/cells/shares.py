@@ -64,7 +64,10 @@ class Shares:
             )
         elif bare:
             shown = f"{float(high):g} is read as {float(high * 100 / whole):g}%"
-            self._findings.note(table.sheet, f"under '{table.heading(name)}', {shown}")
+            # Under `Scrap %`, 0.2 may well be a fifth of a percent.
+            is_bold = name == "scrap" and whole == 1 and "%" in table.heading(name)
+            say = self._findings.warn if is_bold else self._findings.note
+            say(table.sheet, f"under '{table.heading(name)}', {shown}")
         return whole
 
 

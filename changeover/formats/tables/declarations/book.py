@@ -17,6 +17,7 @@ from changeover.formats.tables.cells.columns import (
 from changeover.formats.tables.cells.grid import Sheet, key, some
 from changeover.formats.tables.cells.measures import MONEY
 from changeover.formats.tables.cells.names import Names
+from changeover.formats.tables.choices import sheet_option
 from changeover.formats.tables.declarations import declared, headings
 from changeover.formats.tables.declarations.declared import JOBS, KINDS
 from changeover.formats.tables.declarations.kinds import Kind
@@ -156,9 +157,10 @@ class Book:
             raise NoJobTable(_why_no_jobs(named or plain or self.sheets))
         if len(tables) > 1:
             names = some(f"'{table.sheet.name}'" for table in tables)
+            options = " ".join(sheet_option("jobs", table.sheet.name or "") for table in tables[:10])
             raise InputError(
                 f"{tables[0].sheet.source}: the sheets {names} all hold jobs; name one of them Jobs, "
-                "or leave the others out with --ignore"
+                f"or leave the others out with --ignore. To plan them together, give {options}"
             )
         self.remove(tables[0].sheet)
         return tables[0]

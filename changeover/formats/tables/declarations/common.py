@@ -125,7 +125,7 @@ FOR = Column(
 EFFICIENCY = Column(
     "efficiency",
     SHARE,
-    "Durations are divided by it. 80%, 80 and 0.8 are the same.",
+    "The percentage that durations are divided by. 80%, 80 and 0.8 are the same.",
     "OEE, availability",
     known.EFFICIENCY,
     judging.is_efficiency,
@@ -133,15 +133,15 @@ EFFICIENCY = Column(
 YIELD = Column(
     "yield",
     SHARE,
-    "The part of the output that is good. Durations are divided by it.",
+    "The percentage of the output that is good. Durations are divided by it.",
     "first pass yield, yield rate, expected yield, yield percent, yield pct, ausbeute",
     test=judging.is_yield,
 )
 SCRAP = Column(
     "scrap",
     SHARE,
-    "The part that is not. Durations are divided by the rest.",
-    "scrap rate, reject rate, waste, ausschuss",
+    "The percentage of the output that is lost. Durations are divided by the rest.",
+    "scrap rate, reject rate, waste, ausschuss, merma, rebut, scarto",
     test=judging.is_yield,
     pattern=r"^(?:expected |planned |process |yield )?(?:scrap|waste|loss|rejects?)(?: rate| percent| pct)?$",
 )
@@ -198,7 +198,7 @@ TRANSFER = Column(
     "The next step may start once that many are made.",
     "send-ahead quantity, transfer quantity",
     known.TRANSFER,
-    judging.holds_figures,
+    judging.is_quantity,
 )
 LAG_AFTER = Column(
     "lag after",

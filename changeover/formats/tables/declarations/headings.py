@@ -150,7 +150,10 @@ LETTERS = {"release": "r", "due": "d", "weight": "w", "tail": "q"}
 SIZE = re.compile("width|height|thickness|diameter|depth|gauge|breite")
 EFFICIENCY = [
     before + word + after
-    for word in headings("efficiency, oee, availability, uptime, wirkungsgrad")
+    for word in headings(
+        "efficiency, oee, availability, uptime, wirkungsgrad, nutzungsgrad, leistungsgrad, verfügbarkeit,"
+        "eficiencia, rendimiento, disponibilidad, efficienza, efficacité, rendement, disponibilité"
+    )
     for before in headings(", machine, line, estimated, expected, planned, average")
     for after in headings(", percent, pct, factor")
 ]
@@ -175,7 +178,8 @@ LAG_AFTER = (
 _MOST = headings("max, maximum, longest")
 MAX_LAG = _joined(_MOST, "lag, time lag, wait before, wait since previous step, wait after previous step")
 MAX_WAIT = (
-    r"^(?:max|maximum|longest) (?:\w+ )?(?:wait|hold|queue|time to next)|^hold(?:ing)? time(?: h| min)?$"
+    r"^(?:max|maximum|longest) (?:\w+ )?(?:wait|hold|queue|time to next)"
+    r"|^(?:hold(?:ing)?|q) time(?: h| min)?$"
 )
 DIRECTION = re.compile("before|after|since|until|next|previous")
 BLOCKS = (

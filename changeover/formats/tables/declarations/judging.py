@@ -3,14 +3,17 @@
 import re
 from collections.abc import Callable
 
-from changeover.formats.tables.cells import contents
+from changeover.formats.tables.cells import contents, dates, numbers
 from changeover.formats.tables.cells.columns import split_unit
 from changeover.formats.tables.cells.contents import figure, mostly, sample
-from changeover.formats.tables.cells.grid import Cell, key
+from changeover.formats.tables.cells.grid import Cell, key, spaced
 from changeover.formats.tables.declarations import headings as known
+from changeover.formats.tables.declarations import vocabulary as words
 
 # Under `Capacity`, a larger number is more likely hours, pieces or a weight.
 _MOST_LIKELY_COPIES = 6
+# Under `Availability`, a number up to this is more likely the hours of a day or a week.
+_MOST_LIKELY_HOURS = 48
 
 
 def _holds(test: contents.Test) -> Callable[[Cell], bool]:
@@ -27,10 +30,26 @@ holds_links = _holds(lambda cell: key(cell.text) in known.LINKS)
 
 
 def is_duration(heading: Cell) -> bool:
-    """Beside `Width`, the heading `Length` is a size too."""
+    """Beside `Width`, the heading `Length` is a size too. After `Order date`, `Time` is a time of day."""
+    if key(heading.text) == "time":
+        left, cells = heading.sheet.cell(heading.row, heading.column - 1), sample(heading)
+        if cells and words.HARMLESS.search(spaced(left.text)) and mostly(sample(left), dates.is_date):
+            return not all(numbers.is_clock(own) and _is_in_daytime(own) for own in cells)
     if key(heading.text) != "length":
         return True
     return not any(known.SIZE.match(key(cell.text)) for cell in heading.sheet.filled(heading.row))
+
+
+def _is_in_daytime(cell: Cell) -> bool:
+    return contents.is_length(cell) and 6 <= numbers.length(cell, "point")[0] < 24
+
+
+def is_quantity(heading: Cell) -> bool:
+    return holds_figures(heading) and not _says_percent(heading.text, [])
+
+
+def is_running_time(heading: Cell) -> bool:
+    return not words.CLEANING_BY_COUNT.search(spaced(heading.text)) or split_unit(heading.text)[1] is not None
 
 
 def is_fixed_time(heading: Cell) -> bool:
@@ -45,16 +64,22 @@ def is_wait(heading: Cell) -> bool:
     return holds_lengths(heading) and bool(is_short or is_said)
 
 
-def _says_percent(heading: Cell, cells: list[Cell]) -> bool:
-    return any(re.search("(?i)%|percent|pct", cell.text) for cell in [heading, *cells])
+def _says_percent(heading: str, cells: list[Cell]) -> bool:
+    return any(re.search("(?i)%|percent|pct", text) for text in [heading, *(cell.text for cell in cells)])
 
 
 def is_efficiency(heading: Cell) -> bool:
-    """An availability of 16 is hours, and one of 1 or 0 an answer."""
     cells = sample(heading)
-    largest = max((figure(cell) or 0 for cell in cells), default=0)
-    may_be_hours = 1 < largest <= 24 and "avail" in key(heading.text) and not _says_percent(heading, cells)
-    return mostly(cells, contents.is_share) and not (may_be_hours or split_unit(heading.text)[1])
+    return mostly(cells, contents.is_share) and not (
+        may_be_hours(heading.text, cells) or split_unit(heading.text)[1]
+    )
+
+
+def may_be_hours(heading: str, cells: list[Cell]) -> bool:
+    """An availability of 16, 40 or 120 is hours, unless something says percent."""
+    if not re.search("avail|verfugbar|disponib", key(heading)) or _says_percent(heading, cells):
+        return False
+    return any(1 < (own := figure(cell) or 0) <= _MOST_LIKELY_HOURS or own > 100 for cell in cells)
 
 
 def is_yield(heading: Cell) -> bool:
@@ -62,7 +87,7 @@ def is_yield(heading: Cell) -> bool:
     cells = sample(heading)
     largest = max((figure(cell) or 0 for cell in cells), default=0)
     is_of_orders = any(key(cell.text) in known.ORDER for cell in heading.sheet.filled(heading.row))
-    is_share = _says_percent(heading, cells) or "rate" in key(heading.text) or largest < 1
+    is_share = _says_percent(heading.text, cells) or "rate" in key(heading.text) or largest < 1
     is_share |= "yield" in key(heading.text) and all(50 <= (figure(own) or 0) < 100 for own in cells)
     return mostly(cells, contents.is_share) and largest <= 100 and (is_share or not is_of_orders)
 
@@ -70,7 +95,7 @@ def is_yield(heading: Cell) -> bool:
 def is_progress(heading: Cell) -> bool:
     cells = sample(heading)
     is_part = any(0 < (figure(cell) or 0) < 1 for cell in cells)
-    return mostly(cells, contents.is_share) and (is_part or _says_percent(heading, cells))
+    return mostly(cells, contents.is_share) and (is_part or _says_percent(heading.text, cells))
 
 
 def is_hours_per_day(heading: Cell) -> bool:

@@ -21,6 +21,7 @@ _CLEANING = (
         "The most running time between two cleanings.",
         "max run hours between cleanings, cleaning interval",
         ["cleanevery", "every"],
+        judging.is_running_time,
         pattern=r"\b(?:between|before|without) (?:clean|cip|wash)"
         r"|^(?:clean|cip|wash)\w* (?:every|interval|after)\b",
     ),

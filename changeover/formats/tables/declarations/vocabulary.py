@@ -39,7 +39,7 @@ HARMLESS = _words(
     warehouse, storage, supplier, vendor, manufacturer, lead ?time, shelf life, expiry, best before, uom, bom,
     invoice, carrier, exchange, hourly rate, labou?r rate, installed, purchased?, commissioned, year, erdat,
     aedat, moq, min(?:imum)? order, export(?:ed)?, (?:surface|paint|edge) finish, end use,
-    energy, kw, kwh, last (?:service|serviced|maintenance|inspection|overhaul)""",
+    humidity, moisture, energy, kw, kwh, last (?:service|serviced|maintenance|inspection|overhaul)""",
     """kunde, preis, prix, precio, erstell, angelegt, erfass, geandert, bestelldatum, auftragsdatum, lager,
     auftragseingang, bestand, fecha (?:de )?(?:pedido|creacion), date (?:de )?(?:commande|creation)""",
 )
@@ -52,15 +52,30 @@ MAYBE_RULE = _words(
     skill, tool, tooling, mould, mold, resource, machine, work cent(?:re|er), allowed, rule, only, start,
     (?<= )finish, finish(?= ), end, window, release, active, enabled, duration, parameter, same line,
     preferred, alternat(?:iv)?e, pause, cleaning, wash, prep, preparation, make ?ready,
-    occupied, stays, waste, loss, reject, shrinkage, printing plate, ^hard$, strict, mandatory""",
+    occupied, stays, waste, loss, reject, shrinkage, printing plate, ^hard$, strict, mandatory,
+    ^prev$, ^previous$, ^next$, ^requires$, splittable, pot life, warm ?up,
+    heat ?up, (?:pre|post) ?processing, horas, heures, stunden""",
     """efficien, utili[sz]ation, availab, unavailab, downtime, exclu, incompatib, compatib, preempt,
     interrupt, wartung, reinig, feiertag, kalender, kapazit, werkzeug, maschine, reihenfolge, verfugbar,
     geschwindig, personal, mantenimiento, limpieza, capacidad, capacite, maquina, velocidad, vitesse, caden,
     operari, operateur, nettoyage, disponib, calendari, calendrier, horari, horaire, cambio, changement,
     secuencia, manutenzione, macchina""",
 )
+# A rule beside machines, tools and rates, and elsewhere something else.
+OF_EQUIPMENT = _words("^sets$, ^ot$, ^performance$")
 # It matters where a duration comes from the quantity.
 BATCHING = _words("batch size, lot size", anywhere="[ck]avit")
+# Numbers that multiply such a duration, or divide it.
+REPEATS = _words("passes, coats, ups, (?:n|no|number) up, lanes, nutzen")
+# Beside a time: the quantity that it is for, or a further time for each piece.
+BASIS = _words("base (?:quantity|qty), basismenge, ^per$")
+EACH = _words("^each$, ^per (?:piece|pc|unit|part|item)$, (?:unit|piece) time")
+# How often an order takes its product's time.
+RUNS = _words("(?:(?:no|number) of )?(?:batches|runs|charges|cycles|mixes)")
+STEP = _words(
+    "(?:(?:process|production) )?(?:stage|phase|process|step|operation|etapa|etape|fase|stufe)(?: no| name)?"
+)
+BETWEEN = _words("move, transport, transit, travel, ag(?:e)?ing, rest, quarantine")
 # What people call a machine, beyond the headings that are read.
 MACHINE = _words(
     """linija, linja, linia, linea, linha, linka, linje, lijn, stroj, maszyna, makine, maskin, kone, gep,
@@ -84,8 +99,12 @@ STALE = _words(
 PLAN = re.compile(r"(?:the |new |my |production )?(?:plan|schedule)(?: ?\d+)?")
 # A state that takes something out of the plan.
 OUT_OF_USE = _words(
-    "no, false, nein, down, broken, inactive, offline, out of service, maintenance, unavailable, off, holiday"
+    """no, false, nein, down, broken, inactive, offline, out of (?:service|order), unavailable, off, holiday,
+    (?:in |under )?(?:maintenance|repair), defekt"""
 )
+# A row that says the opposite of its sheet: open time among downtime, or closed time among shifts.
+OPEN_TIME = _words("overtime, (?:extra|additional) (?:shift|hours), working time, uberstunden, sonderschicht")
+CLOSED_TIME = _words("(?:lunch )?break, lunch, pause, (?:public )?holiday, downtime, closed, shutdown")
 
 
 # Who or what takes part in a job or a changeover.
@@ -98,19 +117,24 @@ TRADE = _words(
 )
 # A tool that sits in the machine.
 MOUNTED = _words("mould, mold, die, head, stampo, molde, moule, werkzeug")
+CLEANING_BY_COUNT = re.compile(
+    r"^(?=.*\b(?:clean|cip|wash))(?=.*\b(?:every|interval|after|between|before)\b)"
+    r".*\b(?:batch|batches|lots|orders|jobs|runs|cycles|shots|units|pieces|pcs|kg|tonnes|litres)\b"
+)
 # What no field can say. Each pattern is for a heading.
 UNSUPPORTED = {
     "a minimum run": _words(
         "min(?:imum)? (?:run|campaign)(?: length| time| size| quantity| qty)?, campaign length, "
         "mindestlaufzeit"
     ),
+    "cleaning after a number of batches or pieces": CLEANING_BY_COUNT,
     "shelf life": _words("shelf life, haltbarkeit"),
     "running jobs together in a batch": _words(
         """(?:batch|oven|furnace|kiln|load|autoclave) capacity, max(?:imum)? (?:load|batch|charge),
         (?:jobs|orders|pieces|parts) per (?:batch|load)"""
     ),
 }
-LOAD = _words("load, charge, space, footprint, slots")
+LOAD = _words("load, charge, space, footprint, slots, tray, rack")
 PEOPLE = _words("staff, employee, people, worker, personnel, team")
 STOCK = _words("stock, inventory, on hand, bestand, lagerbestand, purchase orders, receipts")
 BOM = _words("bom, bill of materials?, bills of materials?, stuckliste")
@@ -118,4 +142,4 @@ BOM = _words("bom, bill of materials?, bills of materials?, stuckliste")
 WORKING = _words("shift, overtime, working, open, opens, opening, roster, rota, schicht")
 CLOSED = _words("down, downtime, maintenance, stop, holiday, closed, repair, service, outage, break, reason")
 # Of a matrix of yes and no: that yes permits the changeover.
-PERMITTING = _words("transition, allowed, permitted, may follow, can follow, possible", "compatib")
+PERMITTING = _words("allowed, permitted, may follow, can follow, possible", "compatib")

@@ -37,6 +37,8 @@ class Clues:
     counts_costs: bool
     # Whether a column of the machines says how much each takes.
     has_capacities: bool
+    # The headings of the orders and their products, which a column of the machines may limit.
+    sizes: dict[str, Cell]
 
     def names_machines(self, cell: Cell) -> bool:
         whole = items(cell)

@@ -11,12 +11,12 @@ from changeover.formats.tables.cells.measures import measure_in, pace_in
 from changeover.formats.tables.cells.names import items
 from changeover.formats.tables.cells.numbers import SECONDS
 from changeover.formats.tables.choices import column_option, ignore_option
-from changeover.formats.tables.declarations import declared, headings, statuses
+from changeover.formats.tables.declarations import declared, headings, judging, statuses
 from changeover.formats.tables.declarations import vocabulary as words
 from changeover.formats.tables.declarations.vocabulary import spaced
-from changeover.formats.tables.guard import offering
+from changeover.formats.tables.guard import neighbours, offering
 from changeover.formats.tables.guard.clues import Clues, is_days, is_hours, is_number
-from changeover.formats.tables.orders.routes import steps_in
+from changeover.formats.tables.orders.routes import lists_steps, steps_in
 
 _MOST_CELLS = 200
 # Beside a better column for one of these fields, a second one adds nothing.
@@ -42,6 +42,7 @@ _NEUTRAL_AT_ONE = re.compile(
 _COUNT = re.compile(
     r"\b(?:count|num|number|copies|quantity|qty|anzahl|units|machines|lines|parallel|hours)\b"
 )
+_WORKING_WEEK = re.compile(r"24 ?[/x] ?[5-7]|[1-5] ?x ?(?:8|12) ?h?")
 _ROW_NUMBER = re.compile(r"(?:.* )?(?:id|no|nr|row|index)?")
 _PERMITTING = ("machines", "machine", "products", "for")
 _BETWEEN = "it lies between two steps, and there are no steps or predecessors"
@@ -56,16 +57,19 @@ _ONLY_WITH_OTHERS = {
 # The field to offer for a heading that has this word.
 _LIKELY = {
     "latest start|start by|planned|scheduled": "FIELD",
-    "efficien|oee|availability|utili|factor": "efficiency",
-    "(?:shift|daily|day|working) hours": "hours per day",
+    "scrap|loss|waste|reject": "scrap",
+    "(?:no|number) of (?:machines|lines)|split": "lots",
+    "^sets$": "capacity",
+    "efficien|performance|oee|availability|utili|factor": "efficiency",
+    "(?:shift|daily|day|working) hours|horas|heures|stunden": "hours per day",
     "capacit|count|\\bnum\\b|maximum$": "copies",
     "cool|cur(?:e|ing)|dry|ag(?:e)?ing": "tail",
     "produced|completed|done|finished|made|gutmenge": "completed quantity",
-    "previous|prior |preceding": "predecessors",
+    "prev|prior |preceding|requires": "predecessors",
     "next|following": "successors",
     "fix|frozen|lock|pin|exact|must (?:start|begin)": "fixed start",
     "deadline|must|not after|later|latest|hard": "deadline",
-    "start|release|earliest|avail": "release",
+    r"start|release|earliest|avail|arriv|\beta\b": "release",
     "finish|end|due": "due",
     "rank": "weight (1 = highest)",
     "prio|urgen|rush": "weight",
@@ -84,7 +88,7 @@ def likely_field(heading: str) -> str:
 
 class _Suspicion(NamedTuple):
     reason: str
-    # None where no field could say it.
+    # None where no field could say it, and "view" where only a view could.
     field: str | None = "FIELD"
 
 
@@ -108,7 +112,7 @@ class ColumnGuard:
         tops = (sheet.cell(table.header, at) for at in range(width) if at not in table.columns.values())
         for top in table.unused() + [cell for cell in tops if not cell.text]:
             cells = table.below(top, self._left_out)[:_MOST_CELLS]
-            if cells and (suspicion := self._suspicion(top.text, cells)):
+            if cells and (suspicion := self._suspicion(top.text, cells) or self._beside(top, cells)):
                 findings.problem(top, self._message(top.text, cells, suspicion))
 
     def _message(self, heading: str, cells: list[Cell], suspicion: _Suspicion) -> str:
@@ -118,6 +122,8 @@ class ColumnGuard:
         stop = f"looks like a rule ({suspicion.reason}) and would be dropped"
         if not heading:
             return f"a column {stop}. Give it a heading, for --column or --ignore"
+        if suspicion.field == "view":
+            return f"'{heading}' {stop}. Work it in with a view (docs/views.md), or {leave}"
         fits = offering.fitting(offering.kind_of_table(self._table), heading, cells, self._clues)
         is_negated = words.NEGATION.search(spaced(heading))
         fits = [own for own in fits if not (is_negated and own.name in _PERMITTING)]
@@ -125,7 +131,7 @@ class ColumnGuard:
         name = suspicion.field.partition(" (")[0]
         # A field that was matched and then left unread would be left unread again.
         is_known = name in fields_of(heading, self._table.fields)
-        is_spurned = is_known and name in _ONLY_WITH_OTHERS
+        is_spurned = is_known and name in _ONLY_WITH_OTHERS and "%" not in heading
         is_taken = name in self._table.columns and not is_known
         if (likely := next((own for own in fits if own.name == name), None)) and not (is_spurned or is_taken):
             meaning = likely.meaning.partition(". ")[0].rstrip(".")
@@ -189,8 +195,12 @@ class ColumnGuard:
             return _Suspicion(rule, None)
         if words.PROSE.search(name) or _is_neutral(name, cells) or self._is_settled(field, name):
             return None
-        if field == "route" and any(len(steps_in(cell)) > 1 for cell in cells):
+        if field == "route" and any(lists_steps(cell, self._clues.machines) for cell in cells):
             return _Suspicion("it lists steps", "route")
+        if field == "lag after" and re.fullmatch("age?ing(?: days)?", name):
+            return None  # The age of the order, unless it stands between steps.
+        if field == "efficiency" and judging.may_be_hours(heading, cells):
+            return _Suspicion("it may be hours or a percentage", "hours per day")
         if _is_changeover_cost(name, field):
             return _Suspicion("the objective counts costs", "cost") if self._clues.counts_costs else None
         by_heading = _Suspicion(
@@ -206,6 +216,8 @@ class ColumnGuard:
         if words.HARMLESS.search(name):
             return None
         if words.MAYBE_RULE.search(name) or (self._is_of_machines and _COUNT.search(name)):
+            return by_heading
+        if table.fields in _OF_EQUIPMENT and words.OF_EQUIPMENT.search(name):
             return by_heading
         if self._has_computed and words.BATCHING.search(name):
             return by_heading
@@ -225,6 +237,31 @@ class ColumnGuard:
         ):
             return _Suspicion("it holds times or rates")
         return self._by_content(name, cells)
+
+    def _beside(self, top: Cell, cells: list[Cell]) -> _Suspicion | None:
+        """What a column that looks harmless says together with the others."""
+        name, table = spaced(top.text), self._table
+        if table.fields is declared.DOWNTIME.fields and any(
+            words.OPEN_TIME.fullmatch(spaced(cell.text)) for cell in cells
+        ):
+            return _Suspicion("a row says overtime, which belongs on a sheet Overtime", "view")
+        if self._is_of_machines and (size := neighbours.limited_size(top.text, cells, self._clues.sizes)):
+            return _Suspicion(f"a limit on the orders' '{size.text}'", None)
+        if self._is_of_machines and self._is_working_time(top, cells):
+            return _Suspicion("it gives working time, which a sheet Shifts can say", "view")
+        if neighbours.tells_steps_apart(table, top):
+            return _Suspicion("it tells steps apart", "view" if "job" in table.columns else "operation")
+        if _is_neutral(name, cells):
+            return None
+        if neighbours.changes_duration(table, top, cells, self._has_computed):
+            return _Suspicion("it seems to change the time beside it", "view")
+        if neighbours.lies_between_steps(table, name, cells):
+            return _Suspicion("it seems to be a time between steps", "lag after")
+        return None
+
+    def _is_working_time(self, top: Cell, cells: list[Cell]) -> bool:
+        is_weekday = is_days(top) and sum(map(is_days, self._table.unread())) > 1
+        return is_weekday or any(_WORKING_WEEK.fullmatch(cell.text) for cell in cells)
 
     def _is_route(self, cell: Cell) -> bool:
         steps = [cell._replace(value=step) for step in steps_in(cell)]

@@ -131,7 +131,7 @@ def _suspicion(sheet: Sheet, kind: Kind | None, clues: Clues) -> _Suspicion | No
         is_unclear = found[1] in (declared.SHIFTS, declared.DOWNTIME) and "shift" in name
         return found[0], kind or (None if is_unclear else found[1])
     if words.RULE.search(name) and not words.PROSE.search(name):
-        return "by its name", kind
+        return "by its name", declared.JOBS if is_other_week else kind
     if is_harmless or content.is_bookkeeping():
         return None
     return ("by its name", kind) if kind or words.MAYBE_RULE.search(name) else None

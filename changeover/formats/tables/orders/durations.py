@@ -1,16 +1,17 @@
 """Where each job may run, and for how long."""
 
+import re
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from changeover.formats.tables.cells import numbers
+from changeover.formats.tables.cells import contents, numbers
 from changeover.formats.tables.cells.columns import Table
-from changeover.formats.tables.cells.grid import YES, Cell, Findings, Value, key
+from changeover.formats.tables.cells.grid import YES, Cell, Findings, Value, key, some
 from changeover.formats.tables.cells.names import Names, items
 from changeover.formats.tables.cells.numbers import Exact
 from changeover.formats.tables.cells.times import Amount, Series, Terms, Times
-from changeover.formats.tables.choices import ignore_option
+from changeover.formats.tables.choices import column_option, ignore_option
 from changeover.formats.tables.declarations import headings
 from changeover.formats.tables.declarations.book import lacking_columns
 from changeover.formats.tables.orders.adjustments import Adjustments
@@ -30,6 +31,7 @@ from changeover.formats.tables.orders.records import Entry, Record
 Duration = Amount | dict[str, Amount]
 
 _NOT_HERE = frozenset({"x", "no", "forbidden"})
+_KIND_OF_WORK = re.compile(r"(?i)[a-z]{3,}ing|assembly|inspection")
 _RESTRICTIONS = ("machines", "work centre", "fixed machine")
 
 
@@ -71,6 +73,27 @@ def _alternatives(record: Record) -> list[Entry]:
     ]
 
 
+def _refuse_steps(table: Table, timed: list[tuple[Cell, str | None]], findings: Findings) -> None:
+    """Times under `Cutting` and `Welding` in one row are two steps, and no choice between two machines."""
+    sheet = table.sheet
+    tops = [sheet.cell(cell.row, cell.column).text for cell, _ in timed]
+    if not all(_KIND_OF_WORK.fullmatch(cell.text) for cell, _ in timed) or any(
+        map(sheet.choices.fields_for, tops)
+    ):
+        return
+    rows = range(table.header + 1, len(sheet.rows)) if timed else ()
+    if any(sum(contents.is_length(sheet.cell(row, cell.column)) for cell, _ in timed) > 1 for row in rows):
+        options = " ".join(
+            column_option(f"duration {cell.text}" + f" ({unit})" * bool(unit), top)
+            for (cell, unit), top in zip(timed, tops, strict=True)
+        )
+        findings.problem(
+            timed[0][0],
+            f"{some(tops)} look like steps that each order goes through; give each step a row, as a view "
+            f"can. If an order needs just one of these machines, give {options}",
+        )
+
+
 class MachineColumns:
     """The columns of a job table that are named after machines: durations, or yes and no."""
 
@@ -80,6 +103,7 @@ class MachineColumns:
         self.timed = machine_columns(table, machines)
         for cell, _ in self.timed:
             table.take(cell, f"duration on {cell.name()}")
+        _refuse_steps(table, self.timed, findings)
         self.flags = flag_columns(table, machines)
         for cell in self.flags:
             table.take(cell, f"allowed on {cell.name()}")
@@ -131,6 +155,8 @@ class Durations:
         has = {name for table in findings.tables for name in table.columns}
         self._has_rests = "remaining time" in has
         self._has_limits = bool(self._flags) or not has.isdisjoint((*_RESTRICTIONS, "other machines"))
+        is_staged = machines and machines.table and key(machines.table.says("work centre")) == "stage"
+        self._stages = machines.cells("work centre") if machines and is_staged else {}
         self._lists: dict[Value, list[str] | None] = {}
         self._own: dict[str, tuple[int, Series]] = {}
         table = self._table
@@ -148,7 +174,10 @@ class Durations:
 
     def of(self, record: Record, part: Part = WHOLE) -> Duration:
         if not record.alternatives:
-            return self._single(record, part)
+            duration = self._single(record, part)
+            if self._stages and record.id == record.order and not any(map(record.get, _RESTRICTIONS)):
+                self._require_one_stage(duration if isinstance(duration, dict) else self._stages)
+            return duration
         merged: dict[str, Amount] = {}
         for own in (record, *record.alternatives):
             duration = self._single(own, part)
@@ -163,6 +192,17 @@ class Durations:
                 break
             merged |= duration
         return merged
+
+    def _require_one_stage(self, machines: Iterable[str]) -> None:
+        cells = [self._stages[name] for name in machines if name in self._stages]
+        if len({cell.text for cell in cells if not cell.is_nothing}) > 1:
+            assert self._machines and self._machines.table
+            top = self._machines.table.top("work centre")
+            self._findings.problem(
+                top,
+                "the machines are in stages, and nothing says which stages an order goes through; add a "
+                f"column Route, or let each order take any one machine with {ignore_option(top.text)}",
+            )
 
     def overlap(self, before: Record, after: Record) -> tuple[Amount, Amount] | None:
         """The time of each for the first one's transfer batch, on its slowest machine."""

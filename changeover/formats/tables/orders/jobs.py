@@ -156,9 +156,10 @@ class JobFields:
         return False
 
     def _weight(self, cell: Cell) -> int:
-        if key(cell.text) in _PRIORITIES:
+        # In `1 - High`, the word says which way the numbers run.
+        if (word := key(cell.text).strip("0123456789")) in _PRIORITIES:
             self._findings.note(cell.sheet, "weights: low is 1, normal and medium 2, high 3, urgent 4")
-            return _PRIORITIES[key(cell.text)]
+            return _PRIORITIES[word]
         if cell.text.isalpha():
             raise ValueError(f"expected a number or low, normal, high or urgent, not '{cell.text[:40]}'")
         weight = numbers.number(cell, self._decimal)

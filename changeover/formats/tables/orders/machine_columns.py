@@ -33,7 +33,7 @@ def machine_columns(table: Table, machines: Names | None) -> list[tuple[Cell, st
         if match is None:
             if _is_machine(name, machines):
                 bare.append(column)
-        elif _is_machine(name, machines) or QUOTED.fullmatch(name) or len(name) == 1:
+        elif _is_machine(name, machines) or QUOTED.fullmatch(name) or _is_letter(name, heading, table):
             sure.append(column)
         elif re.search(f"(?i){_DURATION}", heading) and "duration" not in table.columns:
             possible.append(column)
@@ -66,6 +66,11 @@ def release_lettered_machine(table: Table) -> None:
 
 def _is_machine(name: str, machines: Names | None) -> bool:
     return bool(MACHINE_LIKE.fullmatch(name) or (machines and machines.find(name)))
+
+
+def _is_letter(name: str, heading: str, table: Table) -> bool:
+    """Beside a duration, `Q-time` is no time on a machine Q."""
+    return len(name) == 1 and not ("duration" in table.columns and re.fullmatch(r"(?i).-time", heading))
 
 
 def _holds_times(heading: Cell) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -11,8 +11,11 @@ from changeover.formats.tables.cells.columns import Table, find_table
 from changeover.formats.tables.cells.grid import Cell, Findings, Sheet, some
 from changeover.formats.tables.cells.names import Names, compact, is_every, items, natural
 from changeover.formats.tables.declarations import declared
+from changeover.formats.tables.orders.machine_columns import MACHINE_LIKE
 from changeover.problem.limits import size_problem
 
+_UNDECIDED = re.compile(r"(?i)\?+|tb[adc]|unassigned|not assigned|unknown|unplanned|\(blank\)")
+_JOINT = re.compile(r" ?[-+&/()] ?| (?:and|or|to|und|oder) ")
 _NUMBERED = re.compile(r"(.*?)([1-9]\d{0,3})")
 
 
@@ -153,6 +156,9 @@ def infer_machines(
         if name:
             spellings.setdefault(compact(name), name)
     names = sorted(spellings.values(), key=natural)
+    for cell in {cell.value: cell for cell in mentions}.values():
+        if cause := _why_no_machine(cell.text, spellings):
+            findings.problem(cell, f"{cause}. If it is the name of a machine, list it on a sheet Machines")
     if count is None and not (names and is_complete):
         findings.problem(
             where, "nothing says which machines there are; give --machines N, or a sheet Machines"
@@ -178,6 +184,18 @@ def infer_machines(
         names = [f"{stem}{number}" for number in range(1, count + 1)]
     findings.note(where, f"the machines are {some(names)}")
     return Machines(names)
+
+
+def _why_no_machine(text: str, others: Container[str]) -> str | None:
+    """Where nothing lists the machines, any text would become one more."""
+    if _UNDECIDED.fullmatch(text):
+        return f"'{text}' names no machine; leave the cell empty to allow any"
+    parts = list(filter(None, _JOINT.split(text)))
+    are_known = all(compact(part) in others for part in parts)
+    are_lines = "-" not in text and all(map(MACHINE_LIKE.fullmatch, parts))
+    if parts and parts != [text] and (are_known or are_lines):
+        return f"'{text}' seems to be made of other machines' names; list those allowed, with commas"
+    return None
 
 
 def _counted(count: int) -> list[str]:

@@ -112,6 +112,6 @@ def names_of(kind: str, cells: Iterable[Cell]) -> Names:
     """The names in these cells, in one spelling each. Error cells are reported where they are read."""
     spellings: dict[str, str] = {}
     for cell in {cell.value: cell for cell in cells}.values():
-        if cell.text and not cell.text.startswith("#"):
+        if cell.text and not cell.is_error:
             spellings.setdefault(cell.name().casefold(), cell.name())
     return Names(kind, spellings.values())

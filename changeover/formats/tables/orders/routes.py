@@ -20,6 +20,12 @@ def steps_in(cell: Cell, stations: Names | None = None) -> list[str]:
     return steps
 
 
+def lists_steps(cell: Cell, stations: Names | None) -> bool:
+    """Dashes part steps only between the names of stations."""
+    steps = steps_in(cell, stations)
+    return bool(stations and all(map(stations.find, steps))) or (len(steps) > 1 and " - " not in cell.text)
+
+
 def route_table(
     orders: Orders, stations: Names | None, operations: Names, findings: Findings
 ) -> Table | None:
@@ -31,12 +37,14 @@ def route_table(
     cells = {own.order: entry.cell for own in orders.records if (entry := own.get("route"))} if tables else {}
     routes = {cell.value: steps_in(cell, stations) for cell in cells.values()}
     is_route = any(len(own) > 1 or (stations and all(map(stations.find, own))) for own in routes.values())
+    whole = [own for own in orders.open if own.order in cells and own.get("duration")]
+    # Beside a time for the whole order, `Leeds - York` is the way of a lorry.
+    is_route &= not whole or any(lists_steps(cell, stations) for cell in cells.values())
     if orders.has_steps or not cells or not (is_route or any("route" in own.chosen for own in tables)):
         for table in tables:
             del table.columns["route"]
         return None
-    timed = next((own for own in orders.open if own.order in cells and own.get("duration")), None)
-    if timed and len(routes[cells[timed.order].value]) > 1:
+    if timed := next((own for own in whole if len(routes[cells[own.order].value]) > 1), None):
         heading = tables[0].heading("route")
         findings.problem(
             tables[0].top("route"),

@@ -195,7 +195,7 @@ class SetupSheets:
     def _names_in(self, column: Label | None) -> Names:
         cells = (record.at(column) for record in self._orders.records) if column else ()
         own = {cell.value: cell for cell in cells}.values()
-        exact = [cell.name() for cell in own if cell.text[:1] not in "#"]
+        exact = [cell.name() for cell in own if cell.text and not cell.is_error]
         floats = [name[:-2] for name in exact if re.fullmatch(r"\d+\.0", name)]
         return Names("family", [*exact, *floats, *self._settings.families])
 
@@ -205,10 +205,14 @@ class SetupSheets:
 
 
 def _with_zeros_for_yes(sheet: Sheet) -> Sheet:
-    """Under a name such as Transitions, yes permits a changeover. Under Cleaning, it might ask for one."""
+    """Under a name such as Transitions, yes permits a changeover. Under Cleaning, it might ask for one.
+
+    So it might where no product may follow itself. Ones and zeros are yes and no where all may.
+    """
     title = spaced(f"{sheet.name or ''} {sheet.value(next(sheet.filled_rows(), 0), 0)}")
+    is_said = PERMITTING.search(title) is not None
     if (
-        not PERMITTING.search(title)
+        not (is_said or "transition" in title)
         or NEGATION.search(title)
         or find_table(sheet, declared.SETUPS.fields, ("from", "to"))
     ):
@@ -216,12 +220,18 @@ def _with_zeros_for_yes(sheet: Sheet) -> Sheet:
 
     first = next(sheet.filled_rows(), 0) + 1
     labels = {value for row in sheet.rows[:first] for value in row}
-
-    def changed(value: Value) -> Value:
-        word = "" if value in labels or not isinstance(value, str | bool) else str(value).strip().casefold()
-        return value if word.isdigit() else 0 if word in YES else "no" if word in NO else value
-
-    return replace(sheet, rows=sheet.rows[:first] + [[*map(changed, row)] for row in sheet.rows[first:]])
+    body = [cell for row in sheet.filled_rows(first) for cell in sheet.filled(row)[1:]]
+    sides = {row: sheet.filled(row)[0].value for row in sheet.filled_rows(first)}
+    diagonal = {own.text.casefold() for own in body if sheet.value(first - 1, own.column) == sides[own.row]}
+    if diagonal and diagonal <= NO and not is_said:
+        return sheet
+    rows = [list(row) for row in sheet.rows]
+    are_bits = {cell.text for cell in body} <= {"0", "1"} and (is_said or diagonal == {"1"})
+    for cell in body:
+        word = cell.text.casefold()
+        if word in YES | NO and (are_bits or not (word.isdigit() or cell.value in labels)):
+            rows[cell.row][cell.column] = 0 if word in YES else "no"
+    return replace(sheet, rows=rows)
 
 
 def _machine_titles(grid: Grid) -> list[Cell]:

@@ -1,0 +1,128 @@
+"""Columns and cells that look like one thing and are another: none may give a wrong plan in silence."""
+
+import pytest
+
+from changeover.formats.survey import survey
+from tests.formats.sheets import in_units, read_tables, refusal, saved
+
+pytestmark = pytest.mark.filterwarnings("ignore::changeover.formats.UnreadWarning")
+
+MONDAY = {"start": "2027-03-01 00:00", "unit": "hours"}
+PLANT = {"Orders": "Order,Product,Hours\n1,A,9\n2,B,9\n", "Machines": "Machine\nK1\nK2\n"}
+STEPS = "Order,Step,Machine,Quantity,Hours,{}\n1,1,K1,100,3,{}\n1,2,K2,100,2,\n"
+WEEK = "Shift,Days,Date,From,To\nDay,Mon-Fri,,06:00,22:00\n"
+
+
+def machines(heading, first, second):
+    return {"Machines": f"Machine,{heading}\nK1,{first}\nK2,{second}\n"}
+
+
+STOPS = [
+    ({"Orders": "Order,Qty,Hours,Base quantity\n1,500,2,100\n"}, "'Base quantity' looks like a rule"),
+    ({"Orders": "Order,Qty,Cycle time (min),Per\n1,500,20,100\n"}, "'Per' looks like a rule"),
+    ({"Orders": "Order,Qty,Hours,Per piece\n1,50,10,0.5\n"}, "change the time beside it"),
+    ({"Orders": "Order,Qty,Hours,Unit time\n1,50,10,0.5\n"}, "change the time beside it"),
+    ({"Orders": "Order,Quantity (m),Speed (m/min),Passes\n1,600,20,2\n"}, "'Passes'"),
+    ({"Orders": "Order,Product,Batches\n1,A,3\n", "Products": "Product,Duration (h)\nA,2\n"}, "'Batches'"),
+    ({"Orders": "Job,Order ref,Stage,Hours\na,7,1,2\nb,7,2,3\n"}, "tells steps apart"),
+    (
+        {
+            "Orders": "Order,Product,Qty\n1,A,60\n",
+            "Rates": "Product,Stage,Machine,Rate (units/h)\nA,1,K1,20\nA,2,K2,10\n",
+        },
+        "--column operation=Stage",
+    ),
+    (machines("Stage", "Mix", "Fill"), "the machines are in stages"),
+    (
+        {"Orders": "Order,Cutting (h),Welding (h)\n1,2,3\n", "Machines": "Machine\nCutting\nWelding\n"},
+        "look like steps",
+    ),
+    ({"Orders": "Job,Hours,Prev\n1,2,\n2,3,1\n"}, "--column predecessors=Prev"),
+    ({"Orders": STEPS.format("Transport", 15)}, "'lag after=Transport'"),
+    ({"Orders": STEPS.format("Transfer batch (%)", 20)}, "'Transfer batch (%)' looks like a rule"),
+    ({"Orders": "Order,Order date,Time\n1,2027-01-04,08:15\n"}, "no column 'duration'"),
+    ({"Orders": "Order,Hours,Material ETA\n1,2,2027-03-02\n"}, "'release=Material ETA'"),
+    ({"Orders": "Order,Hours,Loss factor\n1,2,0.1\n"}, "'scrap=Loss factor'"),
+    ({"Orders": "Order,Hours,Tool\n1,2,Err:502\n"}, "spreadsheet error Err:502"),
+    (
+        {"Orders": "Order,Hours,Required tonnage\n1,2,250\n"} | machines("Tonnage (t)", 100, 300),
+        "a limit on the orders' 'Required tonnage', which is not supported",
+    ),
+    (machines("Availability", 24, 16), "'hours per day=Availability'"),
+    (machines("Availability", 80, 120), "hours or a percentage"),
+    (machines("Performance", 90, 110), "efficiency=Performance"),
+    (machines("Mon,Tue", "16,8", "8,8"), "working time"),
+    (machines("Regime", "24/5", "2x8"), "working time"),
+    (machines("Cleaning interval (batches),Cleaning time (h)", "30,2", "30,2"), "number of batches"),
+    ({"Availability": "Date,K1,K2\n2027-03-01,2,1\n2027-03-02,3,0\n"}, "may count shifts"),
+    ({"Shifts": WEEK + "Short,,2027-03-02,06:00,12:00\n"}, "would add nothing"),
+    ({"Shifts": WEEK + "Lunch,Mon-Fri,,11:00,11:30\n"}, "would be read as working time"),
+    ({"Downtime": "From,To,Reason\n2027-03-06 06:00,2027-03-06 14:00,Overtime\n"}, "sheet Overtime"),
+    ({"Transitions": "From,A,B\nA,No,Yes\nB,Yes,No\n"}, "not 'Yes'"),
+]
+
+
+@pytest.mark.parametrize(("tables", "words"), STOPS)
+def test_it_stops_and_each_offer_leads_on(tmp_path, tables, words):
+    for name, text in (PLANT | tables).items():
+        saved(tmp_path, f"{name}.csv", text)
+    found = survey(tmp_path, **MONDAY)
+    assert words in "\n".join(found.problems)
+    for problem, offers in zip(found.problems, found.offers, strict=True):
+        for keyword, value in (offer for offer in offers if offer[1]):
+            assert problem not in survey(tmp_path, **MONDAY, **{keyword: [value]}).problems
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"Orders": "Order,Hours,Route\n1,9,Leeds - York\n2,9,North\n"},
+        {"Orders": "Order,Hours,Aging,Batches,Stage\n1,9,12,3,new\n2,9,40,2,old\n"},
+        {"Orders": "Order,Qty,Hours,Unit time\n1,18,9,30\n2,9,9,60\n"},
+        {"Orders": "Order,Qty,Hours,Each,Total price\n1,10,9,2.5,25\n2,4,9,3,12\n"},
+        {"Orders": "Order,Hours,Load\n1,9,50\n2,9,60\n"} | machines("Capacity", 1, 1),
+        {"Orders": "Order,Hours,Tonnage\n1,9,50\n2,9,100\n"} | machines("Tonnage", 100, 300),
+        machines("Humidity %", 45, 50),
+    ],
+)
+def test_it_is_no_rule(tmp_path, tables):
+    instance = read_tables(tmp_path, PLANT | tables, **MONDAY)
+    assert (in_units(instance), instance.precedences) == (["9", "9"], [])
+
+
+@pytest.mark.parametrize("heading", ["Nutzungsgrad", "Eficiencia", "Rendement", "Verfügbarkeit"])
+def test_an_efficiency_in_another_language(tmp_path, heading):
+    assert read_tables(tmp_path, PLANT | machines(heading, 90, 75)).jobs[0].duration == {"K1": 10, "K2": 12}
+
+
+@pytest.mark.parametrize("heading", ["Availability (h/week)", "Waste (kg)"])
+def test_no_percentage_is_offered_for_another_unit(tmp_path, heading):
+    assert "efficiency" not in refusal(tmp_path, PLANT | machines(heading, 80, 90))
+
+
+@pytest.mark.parametrize("cell", ["TBD", "?", "L1+L2", "L1-L2", "(L1)", "L1 & L3"])
+def test_no_machine_is_made_of_a_cell_that_names_none(tmp_path, cell):
+    message = refusal(tmp_path, {"Orders": f"Order,Hours,Line\na,1,L1\nb,1,L2\nc,1,{cell}\n"})
+    assert f"row 4, column C: '{cell}'" in message
+
+
+def test_a_queue_time_is_no_machine(tmp_path):
+    instance = read_tables(tmp_path, {"Orders": STEPS.format("Q-time (h)", 4)})
+    assert (instance.machines, instance.precedences[0].max_lag) == (["K1", "K2"], 4)
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "setups"),
+    [
+        ("Allowed transitions", "A,1,0\nB,1,1", [[0, None], [0, 0]]),
+        ("Transitions", "A,1,0\nB,1,1", [[0, None], [0, 0]]),
+        ("Transitions", "A,0,1\nB,1,0", [[0, 1], [1, 0]]),
+    ],
+)
+def test_ones_and_zeros_between_products(tmp_path, name, rows, setups):
+    assert read_tables(tmp_path, PLANT | {name: f"From,A,B\n{rows}\n"}).setups == setups
+
+
+def test_the_word_of_a_numbered_priority_counts(tmp_path):
+    orders = "Order,Hours,Priority\n1,1,1 - High\n2,1,3 - Low\n"
+    assert [job.weight for job in read_tables(tmp_path, PLANT | {"Orders": orders}).jobs] == [3, 1]
