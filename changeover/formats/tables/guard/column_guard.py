@@ -285,7 +285,8 @@ class ColumnGuard:
     def _by_content(self, name: str, cells: list[Cell]) -> _Suspicion | None:
         table, clues = self._table, self._clues
         if contents.mostly(cells, dates.is_date) and any(map(clues.is_future, cells)):
-            return _Suspicion("it holds dates", "release" if "due" in table.columns else "due")
+            is_release = "due" in table.columns or likely_field(name) == "release"
+            return _Suspicion("it holds dates", "release" if is_release else "due")
         if contents.mostly(cells, is_hours) or contents.mostly(cells, is_days):
             return _Suspicion(
                 "it holds days or times", "due time" if self._follows_due(cells[0]) else "FIELD"
