@@ -5,6 +5,9 @@ import pytest
 
 from changeover.batches.progress import describe, progress_display
 
+# Where Windows has no modern console, Rich draws with hyphens.
+BAR = "-" if sys.platform == "win32" else "\u2501"
+
 
 class Terminal(io.StringIO):
     def isatty(self):
@@ -19,7 +22,7 @@ def test_the_time_left_ignores_reused_runs():
     assert describe(60, 100, 2, 10, 30) == "60/100 runs, 2 failed, 0:00:30 elapsed, about 0:02:00 left"
 
 
-@pytest.mark.parametrize(("stream", "bar"), [(Terminal, "\u2501"), (Notebook, "\u2588"), (io.StringIO, "")])
+@pytest.mark.parametrize(("stream", "bar"), [(Terminal, BAR), (Notebook, "\u2588"), (io.StringIO, "")])
 @pytest.mark.parametrize("wanted", [True, False])
 def test_progress_suits_its_stream(monkeypatch, stream, bar, wanted):
     monkeypatch.setenv("TERM", "xterm")
