@@ -5,7 +5,7 @@ import numpy as np
 from changeover.core.arrays import MAKESPAN, NEVER, Ints
 from changeover.core.plant import Past
 from changeover.models.search.floor.annealing import anneal
-from changeover.models.search.floor.plans import MOST_LATE, JobList, in_time_order
+from changeover.models.search.floor.plans import JobList, in_time_order
 from changeover.models.search.floor.rules import Rules
 from changeover.models.search.floor.state import new_state
 from changeover.models.search.floor.tactics import choose_style
@@ -20,6 +20,8 @@ _LASTING_DELAY = 0.3
 _FIRST_STRESS, _LAST_STRESS = 3.0, 60.0
 _LATER_LEVEL = 0.15
 _LEAST_MARGIN = 0.05
+# With a smaller share of late jobs behind a window, their own windows are expected to save them.
+_OVERLOADED = 0.4
 
 
 class Walker:
@@ -36,7 +38,7 @@ class Walker:
         state.nodes[:], state.lanes[:], state.profiles[:] = self._fresh
         state.tally["cursor"], state.best_value[:] = 0, NEVER
         slots = state.slots[: self.count]
-        slots[:] = plan.slots
+        slots[:], self._was_late = plan.slots, plan.slots["end"] > jobs["due"]
         is_unchanged = (slots["start"] == jobs["old_start"]) & (slots["machine"] == jobs["old_machine"])
         stays = is_unchanged & aim.stays
         slots["not_before"] = np.where(is_unchanged, slots["start"] * stays, slots["not_before"])
@@ -128,8 +130,8 @@ class Walker:
         """The weight of the jobs that any waste in the window delays: of the late ones, and of all."""
         jobs, plant = self.state.order[self.window[1] :], self.rules.plant
         weight = plant.jobs["weight"][jobs]
-        is_late = self.state.slots["end"][jobs] > plant.jobs["due"][jobs]
-        return float(weight[is_late].sum()) * (is_late.sum() > MOST_LATE * len(jobs)), float(weight.sum())
+        is_late = self._was_late[jobs]
+        return float(weight[is_late].sum()) * (is_late.sum() > _OVERLOADED * len(jobs)), float(weight.sum())
 
     def anneal(self, weights: Weights, temperature: float, steps: int) -> None:
         style = self.style._replace(
