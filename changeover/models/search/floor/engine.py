@@ -26,7 +26,7 @@ from changeover.runtime.run import Options, Run
 # This share of a window is fixed before the next one begins.
 _STRIDE = 1 / 3
 # The rest of a cooling polishes the whole plan, nearly without heat.
-_ROLLING_SHARE = 0.9
+_ROLLING_SHARE, _SHARE_BEFORE_REPAIRS = 0.9, 0.5
 _POLISH_HEAT, _POLISH_STRESS = 0.06, 4.0
 # A window is cooled for this part of its share of the time. The rest is saved for further tries, which may
 # also take time from later windows, as long as those keep the second number of their share.
@@ -75,8 +75,14 @@ class FloorAnnealer(Annealer):
         self.remember()
         if walker.count > 1.5 * self._size and not self.breaks_ties:
             walker.begin(with_late_jobs_on_time(self.run.arrays, self.rules, self.best), aim)
-            yield from self._roll(_ROLLING_SHARE * length)
+            rolling = (_SHARE_BEFORE_REPAIRS if self._has_few_late_jobs() else _ROLLING_SHARE) * length
+            yield from self._roll(rolling)
             self.pause()
+            while self._has_few_late_jobs() and self.spent < until - (1 - _ROLLING_SHARE) * length:
+                walker.begin(self.best, aim)
+                yield from self._repair(rolling * _STRIDE * self._size / walker.count, until)
+                self.pause()
+                yield
             walker.begin(self.best, aim._replace(heat=_POLISH_HEAT, stress=_POLISH_STRESS))
         else:
             walker.begin(self.best, aim)
@@ -109,6 +115,19 @@ class FloorAnnealer(Annealer):
                 break
             walker.sort_window()
             first = walker.cut_from(first + stride)
+
+    def _has_few_late_jobs(self) -> bool:
+        return 0 < np.mean(self.best.slots["end"] > self.run.arrays.due) <= MOST_LATE
+
+    def _repair(self, length: float, until: float) -> Work:
+        """The same for the windows with a late job alone, each for so long. The others keep their order."""
+        walker, first = self.walker, 0
+        while self.spent < until and first < walker.count:
+            walker.look_at(first, walker.cut_from(first + self._size))
+            if walker.has_late_job():
+                yield from self._cool_window(min(length, until - self.spent), self.spent)
+                walker.sort_window()
+            first = walker.cut_from(first + int(_STRIDE * self._size))
 
     def _cool_window(self, length: float, until: float) -> Work:
         """A window with a few late jobs is tried again. It keeps its best try, or stays as it was."""

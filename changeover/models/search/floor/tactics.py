@@ -10,7 +10,7 @@ from changeover.models.search.floor.rules import Rules
 
 # Up to this size every trial is timed in full, and every kind of decision is tried often.
 _FEW_JOBS = 12
-_LEAST_WINDOW, _BUNDLES_A_MACHINE = 40, 3.0
+_LEAST_WINDOW, _BUNDLES_A_MACHINE = 50, 3.5
 
 
 class Style(NamedTuple):

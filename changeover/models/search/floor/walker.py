@@ -81,6 +81,10 @@ class Walker:
         self._reorder(first, part.order)
         self.look_at(first, stop)
 
+    def has_late_job(self) -> bool:
+        jobs = self.state.order[slice(*self.window)]
+        return bool((self.state.slots["end"][jobs] > self.rules.plant.jobs["due"][jobs]).any())
+
     def late_share(self) -> float:
         """The share of the window's jobs whose times cost something."""
         return float(np.mean(self.state.slots["time_cost"][self.state.order[slice(*self.window)]] > 0))
