@@ -21,6 +21,7 @@ from changeover.problem.replanning import Replanning
 from changeover.problem.result import Result, Violation
 from changeover.problem.rules import ACTUALS, rules_of
 from changeover.problem.schedule import Schedule
+from changeover.solver.chains import with_chain
 from changeover.solver.given_plans import Given, is_timed, time_drafts, to_drafts, with_machine_names
 from changeover.solver.replanning.changes import changes
 from changeover.solver.replanning.earlier import Earlier
@@ -61,7 +62,10 @@ def retime(
 
 
 def move(instance: Instance, plan: Given, jobs: str | Sequence[str], machine: str, start: int) -> Result:
-    """Retime a plan with these jobs on that machine, ahead of the first whose middle is after `start`."""
+    """Retime a plan with these jobs on that machine, ahead of the first whose middle is after `start`.
+
+    Where steps that block each other cannot be parted like that, the other steps move too.
+    """
     started, jobs = time.perf_counter(), [jobs] if isinstance(jobs, str) else list(jobs)
     instance, rows, past = _opened(instance, plan, None)
     begun, known = _begun(instance, rows, past), {job.id for job in instance.jobs}
@@ -85,7 +89,16 @@ def move(instance: Instance, plan: Given, jobs: str | Sequence[str], machine: st
             row.machine: past.follows[row.job] for row in rows if row.job in past.follows.keys() - follows
         }
         past = past.model_copy(update={"follows": follows, "set_up_for": left | past.set_up_for})
-    return _retimed(instance, [*others[:place], *moved, *others[place:]], rows, past, False, started)
+    edited = [*others[:place], *moved, *others[place:]]
+    try:
+        return _retimed(instance, edited, rows, past, False, started)
+    except _Unfit as error:
+        if error.violations[0].rule not in ("blocks", "cycle"):
+            raise
+        shift = start - next(row.start or 0 for row in rows if row.job == jobs[0])
+        if (together := with_chain(instance, edited, jobs, shift, begun)) is None:
+            raise
+    return _retimed(instance, together, rows, past, False, started)
 
 
 def check(

@@ -94,7 +94,7 @@ def parse(text: str, source: str, instance: Instance, purpose: Purpose) -> State
     jobs, machines = _spellings([job.id for job in instance.jobs]), _spellings(instance.machine_names)
 
     def ticks(time: float) -> Exact:
-        return to_ticks(Fraction(time), result.time_scale.unit, scale)
+        return to_ticks(int(time) if time % 1 == 0 else Fraction(time), result.time_scale.unit, scale)
 
     entries, field, rows = result.schedule, "schedule", []
     if entries is None and result.nearest_miss is not None:

@@ -265,7 +265,7 @@ def to_schedule(rows: Iterable[Draft], instance: Instance) -> Schedule:
             end = hours.place(start, duration)[1] if 0 <= start < NEVER else NEVER
             end = start + duration if end >= NEVER else end
         family = row.family or (None if job is None else job.family)
-        entries.append({**dict(row), "start": start, "end": start if end is None else end, "family": family})
+        entries.append({**vars(row), "start": start, "end": start if end is None else end, "family": family})
     return Schedule.model_validate(entries)
 
 

@@ -54,6 +54,8 @@ def to_ticks(amount: Exact, unit: str | None, scale: TimeScale) -> Exact:
     """A time in `unit`, or in the instance's unit if that is None, without the noise of floating point."""
     if unit is not None and scale.unit is not None:
         amount = convert(amount, unit, scale.unit)
+    if amount.denominator == 1:
+        return amount.numerator * scale.ticks
     ticks = Fraction(amount * scale.ticks)
     for simple in (round(ticks), ticks.limit_denominator(FINEST_DIVISION)):
         if abs(simple - ticks) <= max(Fraction(1, 10**6), abs(ticks) / 10**15):

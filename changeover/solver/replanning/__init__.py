@@ -32,7 +32,7 @@ _OPTIONS = ("iterations", "rule", "decoder", "priority", "solver", "gap_limit", 
 
 def replan(
     instance: Instance,
-    plan: Result | Schedule | Plan,
+    plan: Result | Schedule | Plan | None,
     *,
     now: int | datetime,
     freeze: int | timedelta = 0,
@@ -50,6 +50,7 @@ def replan(
     """A whole schedule of today's `instance` that keeps what `plan` starts before `now + freeze`.
 
     Args:
+        plan: None makes a first plan around the work that the floor reports.
         now: In ticks, or a clock time. No other job or setup starts earlier.
         freeze: In ticks, or a length of time.
         stability: What the first level of the objective pays for each job that moves or shifts, and
@@ -85,7 +86,7 @@ def replan(
         return _presented(remainder, None, joining.with_nothing_left(remainder, blank))
 
     # A list that the user asked for stands, even where the earlier plan is better.
-    plans = [] if chosen.order_is_list and given else [earlier.schedule]
+    plans = [] if plan is None or (chosen.order_is_list and given) else [earlier.schedule]
     plans += [] if initial is None else [given_plans.as_schedule(today, initial)]
     thaw = Thaw(chosen, options, plans, started)
 
@@ -106,6 +107,7 @@ def replan(
 def _presented(remainder: Remainder, thaw: Thaw | None, part: Result) -> Result:
     result = joining.joined(remainder, part)
     update: dict[str, Any] = {} if thaw is None else thaw.findings(result)
+    update |= {} if remainder.history.rows else {"changes": []}
     notes = [*notes_on(remainder, result), *update.get("notes", result.notes)]
     notes += solving.due_date_notes(remainder.whole, result.schedule)
     return result.model_copy(update=update | {"notes": notes, "links": []})._of(remainder.whole)

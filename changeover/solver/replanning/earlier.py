@@ -39,14 +39,16 @@ class Earlier(NamedTuple):
 
 
 def to_earlier(
-    plan: Result | Schedule | Plan, instance: Instance, now: int | datetime, freeze: int | timedelta
+    plan: Result | Schedule | Plan | None, instance: Instance, now: int | datetime, freeze: int | timedelta
 ) -> tuple[Instance, Earlier, int, int]:
     """Today's instance, the plan, now and the end of the freeze, all on one time scale.
 
     That is the instance's own, unless the plan needs an earlier time 0 or finer ticks.
     """
     own = instance.time_scale
-    if isinstance(plan, Plan):
+    if plan is None:
+        earlier = Earlier(Schedule([]), None, None)
+    elif isinstance(plan, Plan):
         earlier = Earlier(plan.schedule or Schedule([]), plan.objective_name, plan.replanning, plan.links)
     elif not isinstance(plan, Result):
         earlier = Earlier(Schedule.model_validate(plan), None, None)
@@ -56,7 +58,7 @@ def to_earlier(
         instance, plan = aligned(instance, plan)
         schedule = plan.schedule if plan.nearest_miss is None else plan.nearest_miss.schedule
         earlier = Earlier(schedule or Schedule([]), plan.objective_name, plan.replanning, plan.links)
-    if not earlier.schedule.root:
+    if plan is not None and not earlier.schedule.root:
         raise InputError("the earlier plan holds no schedule")
     if early := next((row for row in earlier.schedule if row.start < 0), None):
         raise InputError(
