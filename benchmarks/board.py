@@ -1,5 +1,6 @@
 """How quickly the board answers, in headless Chromium: `python benchmarks/board.py`. It needs Playwright."""
 
+import os
 import shutil
 import statistics
 import subprocess
@@ -47,6 +48,11 @@ def main() -> None:
     print("| orders | first start | later start | reload | drop | pan step |")
     print("|--:|--:|--:|--:|--:|--:|")
     with sync_playwright() as playwright, TemporaryDirectory() as scratch:
+        # As after an installation, Python has the bytecode of its modules.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = scratch
+        imports = "import changeover.cli, changeover.board.opening, changeover.board.server"
+        subprocess.run([sys.executable, "-c", imports], check=True)
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         for jobs, machines in SIZES:

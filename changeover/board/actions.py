@@ -109,9 +109,11 @@ class PlanAgain(Action):
 class PlanDraft(Solve):
     """Plan the draft from scratch."""
 
+    now: Moment | None = None
+
     def apply(self, board: Board, solves: Solves) -> None:
         aims = self.model_dump(include={"objective", "seconds"}, exclude_none=True)
-        solves.solve(edits.to_plan_anew(board, _draft(board), **aims), ends_draft=True)
+        solves.solve(edits.to_plan_anew(board, _draft(board), self.now, **aims), ends_draft=True)
 
 
 class OpenExample(Action):

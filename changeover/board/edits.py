@@ -4,14 +4,15 @@ from dataclasses import replace
 from typing import Any
 
 from changeover.board import amendments
-from changeover.board.amendments import Amendment, Pin
+from changeover.board.amendments import Amendment, Moment, Pin
 from changeover.board.session import Board
 from changeover.board.situation import Situation
-from changeover.board.state import Data, Replan, State, Step
+from changeover.board.state import Data, Replan, State, Step, last_report
 from changeover.problem.conversion import aligned
 from changeover.problem.errors import InputError, unknown
+from changeover.problem.instance import Instance
 from changeover.reports.plan.lanes import Bar
-from changeover.reports.plan.wording import count
+from changeover.reports.plan.wording import brief_times, count
 from changeover.solver import retiming
 
 
@@ -95,12 +96,26 @@ def to_replan(
     state = before.state.then(
         label, data=data or before.state.data, amendments=kept, replan=replan, notes=notes
     )
-    return board.situation_of(Step(state, None, earlier))
+    after = board.situation_of(Step(state, None, earlier))
+    _require_after_reports(after.instance, replan)
+    return after
 
 
-def to_plan_anew(board: Board, data: Data, **aims: Any) -> Situation:
-    data = data.model_copy(update={"scale": None, "families": None})
-    return board.situation_of(Step(State(label=f"Open {data.name}", data=data, **aims)))
+def to_plan_anew(board: Board, data: Data, now: Moment | None = None, **aims: Any) -> Situation:
+    """Work that has begun needs a `now`, which is the last report by default."""
+    data, replan = data.model_copy(update={"scale": None, "families": None}), None
+    instance = board.reader.instance(data)
+    if (last := last_report(instance)) is not None:
+        replan = Replan(now=amendments.to_moment(last, instance.time_scale) if now is None else now)
+        _require_after_reports(instance, replan)
+    return board.situation_of(Step(State(label=f"Open {data.name}", data=data, replan=replan, **aims)))
+
+
+def _require_after_reports(instance: Instance, replan: Replan) -> None:
+    scale = instance.time_scale
+    if (last := last_report(instance)) is not None and amendments.to_ticks(replan.now, scale) < last:
+        at = brief_times(scale).at(last)
+        raise InputError(f"The data tells what happened until {at}, so plan from then or later.")
 
 
 def _retimed(board: Board, state: State) -> Situation:

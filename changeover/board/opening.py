@@ -10,7 +10,7 @@ from changeover.board import edits, reading
 from changeover.board.amendments import to_moment
 from changeover.board.session import Board
 from changeover.board.solves import Solves
-from changeover.board.state import Data, Replan, State, Step, ticks_of_freeze
+from changeover.board.state import Data, Replan, State, Step, last_report, ticks_of_freeze
 from changeover.formats.plans.reader import PlanFile
 from changeover.problem.errors import InputError
 from changeover.problem.files import read_bytes
@@ -53,14 +53,18 @@ def open_files(
         return
     if plan is not None:
         _open_plan(board, data, plan)
-    elif board.scenario is None and board.reader.survey(data).instance is not None:
+    elif board.scenario is None and _needs_no_answer(board.reader.survey(data).instance):
         solves.solve(edits.to_plan_anew(board, data))
     else:
-        # The planner settles its columns, or says whether it replaces the plan or continues it.
+        # The planner settles its columns, or says from when to plan, and whether it continues the plan.
         with board.change():
             board.set_draft(data)
     with board.store.transaction():
         board.store.set("opened", asked)
+
+
+def _needs_no_answer(instance: Instance | None) -> bool:
+    return instance is not None and last_report(instance) is None
 
 
 def _open_plan(board: Board, data: Data, path: Path) -> None:

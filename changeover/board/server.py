@@ -3,8 +3,9 @@
 import secrets
 import socket
 import sys
+import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from types import FrameType
 
@@ -41,7 +42,13 @@ class Server(uvicorn.Server):
         super().__init__(config)
 
     def serve_forever(self) -> None:
+        threading.Thread(target=self._lay_out, daemon=True).start()
         self.run([self._listener])
+
+    def _lay_out(self) -> None:
+        """While the browser loads the page. A fault shows again when the page asks for the plan."""
+        with self.board.lock, suppress(Exception):
+            _ = self.board.situation.timeline
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
         """Ctrl-C is the usual way to end a board, so it is not raised again afterwards."""

@@ -69,7 +69,21 @@ class Situation:
 
     @cached_property
     def explainer(self) -> Explainer:
-        return Explainer(self.instance, self.plan)
+        """A pin or a longest wait that the plan breaks has kept nothing waiting, so it is left out."""
+        instance, broken = self.instance, {(own.rule, *own.jobs) for own in self.plan.violations}
+        if any(rule != "deadline" for rule, *_ in broken):
+            jobs = [
+                job.model_copy(update={"fixed_start": None}) if ("fixed_start", job.id) in broken else job
+                for job in instance.jobs
+            ]
+            arcs = [
+                arc.model_copy(update={"max_lag": None})
+                if ("max_lag", arc.before, arc.after) in broken
+                else arc
+                for arc in instance.precedences
+            ]
+            instance = instance.replace(jobs=jobs, precedences=arcs)
+        return Explainer(instance, self.plan)
 
     @cached_property
     def problem(self) -> str:

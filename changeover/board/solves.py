@@ -6,6 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from changeover.board import figures
@@ -25,11 +26,20 @@ class Solves:
     """One runs at a time. Its methods but `stop` and `close` need the board's lock."""
 
     def __init__(self, board: Board, threads: int | None) -> None:
-        self._board, self._threads, self._worker = board, threads, Worker()
+        self._board, self._threads = board, threads
         self._stopped, self._thread = threading.Event(), threading.Thread()
         # When the solve of the plan on show began, and how long it may take.
         self._solving: tuple[float, float] | None = None
         self._trials_left = 0
+
+    @cached_property
+    def _worker(self) -> Worker:
+        """It starts when it is needed, since its imports would delay a plan that only has to be shown."""
+        return Worker()
+
+    def prepare(self) -> None:
+        """Get ready for a solve that is about to come."""
+        _ = self._worker
 
     @property
     def is_solving(self) -> bool:
@@ -77,11 +87,13 @@ class Solves:
         self.stop()
         if self._thread.is_alive():
             self._thread.join()
-        self._worker.close()
+        if "_worker" in vars(self):
+            self._worker.close()
 
     def _begin(self, work: Callable[[threading.Event], None]) -> None:
         """Trials that are still running make way."""
         self.stop()
+        self.prepare()
         before, stopped, self._trials_left = self._thread, threading.Event(), 0
 
         def run() -> None:

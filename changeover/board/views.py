@@ -1,12 +1,14 @@
 """What the page is told, as plain data; static/types.js has the types."""
 
 import math
+from datetime import timedelta
 from typing import Any
 
 from changeover.board import edits, figures
-from changeover.board.amendments import Pin
+from changeover.board.amendments import Pin, Rush
 from changeover.board.session import Board
 from changeover.board.situation import Situation
+from changeover.board.state import last_report
 from changeover.formats.tables.declarations.declared import KINDS
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
@@ -62,10 +64,21 @@ def board_view(board: Board) -> Plain:
         "notes": list(map(visible, state.notes)),
         "problems": [],
     }
+    view["scenario"]["notes"] += _unheeded_rush_orders(situation)
     if situation.step.plan is not None:
         view["scenario"]["notes"] += summary.notes(situation.timeline)[situation.step.plan.interrupted :]
         view["scenario"]["problems"] = _problems(situation.timeline)
     return view | {"plan": _plan(situation) if situation.has_plan else None}
+
+
+def _unheeded_rush_orders(situation: Situation) -> list[str]:
+    if any("due" in TERMS[name].needs for level in situation.instance.levels for name in level):
+        return []
+    return [
+        f"The due date of {visible(own.name)} does not steer the plan. Add lateness under What matters."
+        for own in situation.state.amendments
+        if isinstance(own, Rush) and own.due is not None
+    ]
 
 
 def _plan(situation: Situation) -> Plain:
@@ -171,7 +184,7 @@ def order_view(board: Board, job: str) -> Plain:
     situation = board.situation
     try:
         (explanation,) = situation.explainer.explain_all(job)
-    except InputError:
+    except InputError:  # The plan has changed since the page asked.
         return {"why": None}
     return {"why": page_data.account_data(explanation, situation.timeline.scale)}
 
@@ -204,10 +217,22 @@ def data_view(board: Board) -> Plain:
             own._asdict() | {"columns": [one._asdict() for one in own.columns]} for own in found.sheets
         ],
         "size": instance and {"orders": len(instance.jobs), "lines": len(instance.machine_names)},
-        "goal": instance and _goal(instance) | {"seconds": 10},
-        "start": instance and _wall(instance.time_scale),
+        "goal": instance and _first_goal(instance, found.notes),
+        "start": instance and _entered(last_report(instance) or 0, instance.time_scale),
+        "hasBegun": instance is not None and last_report(instance) is not None,
     }
 
 
-def _wall(scale: TimeScale) -> str | None:
-    return None if scale.start is None else f"{scale.start:%Y-%m-%dT%H:%M}"
+def _first_goal(instance: Instance, notes: list[str]) -> Plain:
+    """Where the reader remarks that its default passes over the due dates, the form proposes lateness."""
+    goal = _goal(instance) | {"seconds": 10}
+    if any("--objective weighted_tardiness" in note for note in notes):
+        aims = dict(goal["aims"])
+        goal["levels"] = ["weighted_tardiness", "total_setup" if "total_setup" in aims else "makespan"]
+    return goal
+
+
+def _entered(ticks: int, scale: TimeScale) -> str | float:
+    """As a field of a form takes it."""
+    clock = scale.to_clock(ticks)
+    return ticks / scale.ticks if clock is None else f"{clock + timedelta(seconds=59):%Y-%m-%dT%H:%M}"

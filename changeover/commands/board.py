@@ -65,6 +65,8 @@ def board(
     gc.set_threshold(100_000)
     store = store or opening.default_store(file, example)
     with server.opened(store, port, threads) as running:
+        if plan is None and running.board.scenario is None:
+            running.solves.prepare()
         if file is not None or example:
             with running.board.lock:
                 opening.open_files(running.board, running.solves, file, plan, reading)

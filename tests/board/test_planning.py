@@ -199,3 +199,28 @@ def test_pins_that_conflict_leave_the_plan_and_say_why(page):
     page.click("#verdict")
     expect(page.locator("#problems")).to_contain_text("The plan is as it was")
     assert on_screen(page) == before and ask(page, "state.view.plan.warning")
+
+
+def test_first_export_with_work_that_has_begun_is_planned_from_then(serve, tab, tmp_path):
+    (file := tmp_path / "orders.csv").write_text(
+        "Order,Line,Duration (min),Due,Actual start\n"
+        "A,L1,120,2040-03-05 12:00,2040-03-05 06:10\nB,L1,60,2040-03-05 14:00,\nC,L2,90,2040-03-05 09:00,\n"
+    )
+    tab.goto(serve(file, start="2040-03-05 06:00").server.address)
+    click(tab, "Plan these orders…")
+    assert "--" not in tab.inner_text("#data aside")
+    expect(tab.get_by_label("Most important")).to_have_value("weighted_tardiness")
+    expect(tab.get_by_label("Plan from")).to_have_value("2040-03-05T06:10")
+    tab.get_by_label("Plan from").fill("2040-03-05T06:05")
+    tab.locator("dialog .primary").click()
+    expect(tab.locator("dialog .error")).to_contain_text("until Mon 05 Mar 06:10")
+    assert "422" in tab.errors.pop()
+    tab.get_by_label("Plan from").fill("2040-03-05T07:00")
+    submit(tab)
+    settle(tab)
+    assert on_screen(tab) == {"A": ("L1", 10, 130), "B": ("L1", 130, 190), "C": ("L2", 60, 150)}
+    drag(tab, "B", 0, 30)
+    click(tab, "Solve")
+    settle(tab)
+    assert on_screen(tab)["A"] == ("L1", 10, 130) and not ask(tab, "state.view.plan.warning")
+    tab.goto("about:blank")

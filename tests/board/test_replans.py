@@ -78,3 +78,23 @@ def test_uploaded_folder_with_additions_downloads_as_data_and_plan_that_agree(se
     plan = read_plan(tmp_path / "plan.xlsx", changeover.read(tmp_path / "data.xlsx"))
     assert {row.job: (row.machine, row.start, row.end) for row in plan.schedule} == places(view)
     assert "R" in places(view) and plan.verify().valid == (view["plan"]["warning"] is None)
+
+
+def test_orders_are_explained_while_a_pin_and_a_longest_wait_are_broken(serve, tmp_path):
+    instance = shop(precedences=[{"before": "A", "after": "E", "max_lag": 400}])
+    client = serve(*written(tmp_path, instance, SEQUENCES))
+    client.act("pin", jobs=["A"], to="time")
+    client.act("pin", jobs=["B"], to="time")
+    client.act("move", jobs=["C"], machine="L1", start=120)
+    client.act("move", jobs=["E"], machine="L2", start=800)
+    assert {own.rule for own in handed_out(client).violations} == {"fixed_start", "max_lag"}
+    assert all(client.get("api/order", params={"job": job}).json()["why"] for job in "ABCDEF")
+
+
+def test_due_date_of_a_rush_order_is_not_passed_over_in_silence(serve, tmp_path):
+    client = serve(*written(tmp_path, shop(objective="total_setup"), SEQUENCES))
+    rush = {"kind": "rush", "name": "R", "like": "A", "size": 1, "due": "2040-03-05T12:00", "weight": 3}
+    client.act("replan", replan={"now": "2040-03-05T07:00"}, add=rush)
+    assert "due date of R does not steer" in " ".join(client.solved()["scenario"]["notes"])
+    client.act("solve", objective="weighted_tardiness")
+    assert "due date of R" not in " ".join(client.solved()["scenario"]["notes"])

@@ -3,7 +3,7 @@ import { byId, make } from "../../reports/plan/chart/dom.js";
 import { act, complain, download, get, upload } from "./api.js";
 import { askForGoal } from "./goals.js";
 import { replanWithDraft } from "./replanning.js";
-import { problemList } from "./problems.js";
+import { causesOf, noteOf, problemList } from "./problems.js";
 import { choose, sheetCard } from "./sheets.js";
 import { isIdle, state, subscribe } from "./state.js";
 import { button, choice, count, field, pickFiles, redraw } from "./widgets.js";
@@ -45,14 +45,14 @@ function settings({ choices, statuses }) {
 }
 
 /** @param {DataView} data */
-function actions({ isDraft, goal, start }) {
+function actions({ isDraft, goal, start, hasBegun }) {
   const [disabled, hasPlan] = [!goal || !isIdle(), Boolean(state.view.plan)];
   const keep = button("Download the mapping", () => download("mapping.toml"), { title: "Your choices as a file, for --mapping on the command line" });
   if (!isDraft) return [keep, button("Load today’s export…", () => pickFiles((files) => upload(files, true)))];
   return [
     button("Discard", () => act("discard-draft")),
     keep,
-    button(hasPlan ? "Plan from scratch…" : "Plan these orders…", () => goal && askForGoal(goal, "plan-draft"), { class: hasPlan ? "" : "primary", disabled }),
+    button(hasPlan ? "Plan from scratch…" : "Plan these orders…", () => goal && askForGoal(goal, "plan-draft", hasBegun ? start : null), { class: hasPlan ? "" : "primary", disabled }),
     hasPlan && button("Replan from now…", () => replanWithDraft(start), { class: "primary", disabled }),
   ];
 }
@@ -62,8 +62,8 @@ function draw(data) {
   const { name, size, problems, notes, sheets } = data;
   const verdict = size
     ? make("span", { class: "better" }, `✓ ${count(size.orders, "order")} on ${count(size.lines, "line")}`)
-    : make("span", { class: "worse" }, `${count(problems.length, "thing")} to settle`);
-  const messages = (/** @type {string[]} */ lines) => make("ul", {}, lines.map((line) => make("li", {}, line)));
+    : make("span", { class: "worse" }, `${count(causesOf(data).length, "thing")} to settle`);
+  const messages = (/** @type {string[]} */ lines) => make("ul", {}, lines.map((line) => make("li", {}, noteOf(data, line))));
   const scrolled = [...byId("data").querySelectorAll(".sheets, .across")].map((box) => [box.scrollLeft, box.scrollTop]);
   redraw(
     byId("data"),

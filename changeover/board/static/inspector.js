@@ -30,7 +30,7 @@ const section = (heading, ...content) => make("section", {}, make("h3", {}, head
 /** @param {Order} order */
 function reasons(order) {
   const [box, { revision }] = [make("div", { id: "why" }, make("p", { class: "quiet" }, "Looking…")), state.view];
-  const none = make("p", { class: "quiet" }, "This shows again once the plan breaks no rule.");
+  const none = make("p", { class: "quiet" }, "This cannot be worked out for the plan as it is.");
   // Whoever walks along a line with the keys is not to queue a question for each order.
   setTimeout(async () => {
     const answer = box.isConnected && (await get(`order?${new URLSearchParams({ job: order.id })}`).catch(() => null));

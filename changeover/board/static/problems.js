@@ -19,6 +19,7 @@ const FIELDS = {
 
 /** @param {DataView} data @param {[string, string | null]} offer */
 function offerButton({ choices }, [keyword, value]) {
+  if (keyword === "combine_setups" && value) return button(value === "sum" ? "They add up" : "Take the longest", () => choose({ combine_setups: value }));
   if (keyword in FIELDS) return button(FIELDS[keyword], () => /** @type {HTMLElement} */ (document.querySelector(`#data [data-key="${keyword}"]`)).focus());
   if (value === null) return null;
   if (keyword === "ignore") return button(`Ignore “${value}”`, () => choose({ ignore: [...(choices.ignore ?? []), value] }));
@@ -29,14 +30,36 @@ function offerButton({ choices }, [keyword, value]) {
 
 /** The advice on options of the command line goes, since the buttons stand for it. @param {string} message */
 function withoutOptions(message) {
-  const cause = /^(.*[.?;]) /s.exec(message.split(" --")[0])?.[1];
-  return cause && message.includes(" --") ? cause.replace(/;$/, ".") : message;
+  const [before] = message.split(" --");
+  const cause = /^(.*), as in$/s.exec(before)?.[1] ?? /^(.*[.?;]) /s.exec(before)?.[1];
+  return cause && before !== message ? cause.replace(/([^.?;]);?$/, "$1.") : message;
+}
+
+/** The heading names the file already, where there is only one. @param {DataView} data @param {string} message */
+function withoutFile({ files }, message) {
+  const rest = files.length === 1 && message.startsWith(files[0]) ? /^[,:] (.)(.*)/s.exec(message.slice(files[0].length)) : null;
+  return rest ? rest[1].toUpperCase() + rest[2] : message;
+}
+
+/** A remark of the reader, with the page's controls in place of options. @param {DataView} data @param {string} note */
+export const noteOf = (data, note) =>
+  withoutFile(data, note)
+    .replace(/(?:give )?--column '([^=']*(?:\([^)]*\))?)=([^']*)'/g, "read “$2” as $1")
+    .replace(/(?:give )?--ignore '([^']*)'/g, "ignore “$1”")
+    .replace("give --setups FILE", "add a sheet or a file with them")
+    .replace("--default-setup", "the time for unlisted changeovers")
+    .replace("with --objective weighted_tardiness", "where lateness is among your aims");
+
+/** The problems, of which those that the same field settles count once. @param {DataView} data */
+export function causesOf({ problems }) {
+  const fieldOf = (/** @type {DataView["problems"][0]} */ { offers }) => offers.length === 1 && ["start", "unit", "machines"].includes(offers[0][0]) && offers[0][0];
+  return problems.filter((own, index) => !fieldOf(own) || problems.findIndex((other) => fieldOf(other) === fieldOf(own)) === index);
 }
 
 /** @param {DataView} data */
 export function problemList(data) {
-  const items = data.problems.map(({ message, offers }) =>
-    make("li", { title: message }, offers.length ? withoutOptions(message) : message, make("div", { class: "actions" }, offers.map((offer) => offerButton(data, offer)))),
+  const items = causesOf(data).map(({ message, offers }) =>
+    make("li", { title: message }, withoutFile(data, offers.length ? withoutOptions(message) : message), make("div", { class: "actions" }, offers.map((offer) => offerButton(data, offer)))),
   );
   return make("div", {}, make("ul", {}, items), data.hasHeadings && button("Go on with the headings as they are now", () => choose({})));
 }

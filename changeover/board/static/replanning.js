@@ -43,10 +43,10 @@ function askToReplan(title, content, verb, fields, present = presentOf(planOnSho
 
 export const replanFromNow = () => askToReplan("Replan from now", [], "Replan", () => ({}));
 
-/** @param {string | null} start where today's data begins */
+/** @param {string | number | null} start from when today's data can be planned */
 export function replanWithDraft(start) {
   const plan = planOnShow();
-  const begins = start && plan.clock.hasDates ? plan.clock.ticksAt(Date.parse(`${start}Z`)) : 0;
+  const begins = typeof start !== "string" ? (start ?? 0) * plan.clock.scale.ticks : plan.clock.hasDates ? plan.clock.ticksAt(Date.parse(`${start}Z`)) : 0;
   const words = make("p", {}, "The new data replaces the old. Your pins and additions stay, where they still fit.");
   askToReplan("Replan with today’s export", [words], "Replan", () => ({ takes_draft: true }), Math.max(begins, presentOf(plan)));
 }

@@ -60,7 +60,8 @@
  * @property {Sheet[]} sheets
  * @property {{orders: number, lines: number} | null} size
  * @property {Goal | null} goal
- * @property {string | null} start
+ * @property {string | number | null} start from when it can be planned
+ * @property {boolean} hasBegun whether it says when some work began
  */
 /**
  * @typedef {object} Comparison

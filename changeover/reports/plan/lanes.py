@@ -48,7 +48,7 @@ class Activity:
 
     @property
     def is_paused(self) -> bool:
-        return len(self.pieces) > 1
+        return self.worked < self.end - self.start and len(self.pieces) > 1
 
 
 @dataclass(frozen=True, eq=False)

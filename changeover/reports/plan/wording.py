@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -54,6 +54,7 @@ def exact_times(scale: TimeScale) -> Times:
 def brief_times(scale: TimeScale) -> Times:
     """As the chart's own labels have them: Tue 12 Jan 06:00, and 3 h 20 min."""
 
+    @cache
     def at(ticks: int) -> str:
         try:
             clock = scale.to_clock(ticks)
@@ -61,6 +62,7 @@ def brief_times(scale: TimeScale) -> Times:
             clock = None
         return scale.moment(ticks) if clock is None or clock.second else f"{clock:%a %d %b %H:%M}"
 
+    @cache
     def lasting(ticks: int) -> str:
         minutes, rest = divmod(ticks * SECONDS_PER_UNIT[scale.unit or "seconds"], 60 * scale.ticks)
         if rest or not scale.unit:
