@@ -5,9 +5,10 @@ from typing import Any
 
 from changeover.board import amendments
 from changeover.board.amendments import Amendment, Moment, Pin
+from changeover.board.progress import last_report
 from changeover.board.session import Board
 from changeover.board.situation import Situation
-from changeover.board.state import Data, Replan, State, Step, last_report
+from changeover.board.state import Data, Replan, State, Step
 from changeover.problem.conversion import aligned
 from changeover.problem.errors import InputError, unknown
 from changeover.problem.instance import Instance
@@ -96,6 +97,8 @@ def to_replan(
     state = before.state.then(
         label, data=data or before.state.data, amendments=kept, replan=replan, notes=notes
     )
+    if data is not None or state.reported_at is None:
+        state = state.model_copy(update={"reported_at": replan.now})
     after = board.situation_of(Step(state, None, earlier))
     _require_after_reports(after.instance, replan)
     return after
@@ -108,7 +111,13 @@ def to_plan_anew(board: Board, data: Data, now: Moment | None = None, **aims: An
     if (last := last_report(instance)) is not None:
         replan = Replan(now=amendments.to_moment(last, instance.time_scale) if now is None else now)
         _require_after_reports(instance, replan)
-    return board.situation_of(Step(State(label=f"Open {data.name}", data=data, replan=replan, **aims)))
+    at = (
+        amendments.to_moment(instance.origin.start or 0, instance.time_scale)
+        if replan is None
+        else replan.now
+    )
+    state = State(label=f"Open {data.name}", data=data, replan=replan, reported_at=at, **aims)
+    return board.situation_of(Step(state))
 
 
 def _require_after_reports(instance: Instance, replan: Replan) -> None:

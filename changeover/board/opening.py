@@ -8,9 +8,10 @@ from typing import Any
 
 from changeover.board import edits, reading
 from changeover.board.amendments import to_moment
+from changeover.board.progress import last_report
 from changeover.board.session import Board
 from changeover.board.solves import Solves
-from changeover.board.state import Data, Replan, State, Step, last_report, ticks_of_freeze
+from changeover.board.state import Data, Replan, State, Step, ticks_of_freeze
 from changeover.formats.plans.reader import PlanFile
 from changeover.problem.errors import InputError
 from changeover.problem.files import read_bytes

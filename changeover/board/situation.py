@@ -3,7 +3,8 @@
 import hashlib
 from functools import cached_property
 
-from changeover.board.amendments import amended
+from changeover.board.amendments import amended, to_ticks
+from changeover.board.progress import carried_on, has_reports
 from changeover.board.state import State, Step
 from changeover.problem.conversion import aligned, on_scale_of
 from changeover.problem.errors import InputError
@@ -24,13 +25,26 @@ class Situation:
     def __init__(self, step: Step, given: Instance, like: "Situation | None" = None) -> None:
         """`like` lends its instance where that is the same, since making a large one takes time."""
         self.step, self.state, self.given = step, step.state, given
-        if like is not None and like.given is given and _problem_of(like.state) == _problem_of(step.state):
+        # Set where a replan is later than the data's reports, which the instance then carries on.
+        self.reported_at: int | None = None
+        if (
+            like is not None
+            and like.given is given
+            and _problem_of(like.state) == _problem_of(step.state)
+            and (like.reported_at is None or like.step.earlier is step.earlier)
+        ):
             self.instance: Instance = like.instance
+            self.reported_at = like.reported_at
             return
         # A plan from a file may have finer times than the data.
         plan = step.plan or step.earlier
         scaled = given if plan is None else aligned(given, plan)[0]
         self.instance = amended(scaled, step.state.amendments, step.state.objective)
+        replan, reported_at, scale = step.state.replan, step.state.reported_at, self.instance.time_scale
+        if replan is not None and reported_at is not None and step.earlier is not None and has_reports(given):
+            since, now = to_ticks(reported_at, scale), to_ticks(replan.now, scale)
+            if since < now:
+                self.instance, self.reported_at = carried_on(self.instance, step.earlier, since, now), since
 
     @property
     def has_plan(self) -> bool:
@@ -99,4 +113,4 @@ class Situation:
 
 
 def _problem_of(state: State) -> str:
-    return state.model_dump_json(include={"data", "amendments", "objective"})
+    return state.model_dump_json(include={"data", "amendments", "objective", "replan", "reported_at"})

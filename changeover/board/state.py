@@ -6,7 +6,6 @@ from typing import Any
 from pydantic import Field
 
 from changeover.board.amendments import Amendment, Fixed, Moment, seconds_per_tick
-from changeover.problem.instance import Instance
 from changeover.problem.result import Result
 from changeover.problem.timescale import TimeScale
 
@@ -36,16 +35,6 @@ class Replan(Fixed):
     stability: float = Field(default=0, ge=0, le=10**9)
 
 
-def last_report(instance: Instance) -> int | None:
-    """When the data was last true, at the earliest. None if no work in it has begun at a stated time."""
-    origin = instance.origin
-    times = [time for job in instance.jobs for time in (job.actual_start, job.actual_end) if time is not None]
-    if not times and all(own.expected_end is None for own in origin.reported.values()):
-        return None
-    times += [time for own in origin.finished.values() for time in (own.start, own.end) if time is not None]
-    return max([origin.start or 0, *times])
-
-
 def ticks_of_freeze(scale: TimeScale) -> float:
     """In a `Replan.freeze` of 1."""
     return 3600 / seconds_per_tick(scale) if scale.start else scale.ticks
@@ -58,6 +47,8 @@ class State(Fixed):
     objective: str | None = None
     seconds: float = 10
     replan: Replan | None = None
+    # When what the data says of the floor was true. None until a plan has taken it in.
+    reported_at: Moment | None = None
     notes: list[str] = []
 
     def then(self, label: str, **changes: Any) -> "State":

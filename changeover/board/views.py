@@ -6,9 +6,9 @@ from typing import Any
 
 from changeover.board import edits, figures
 from changeover.board.amendments import Pin, Rush
+from changeover.board.progress import last_report
 from changeover.board.session import Board
 from changeover.board.situation import Situation
-from changeover.board.state import last_report
 from changeover.formats.tables.declarations.declared import KINDS
 from changeover.problem.errors import InputError
 from changeover.problem.instance import Instance
@@ -65,6 +65,12 @@ def board_view(board: Board) -> Plain:
         "problems": [],
     }
     view["scenario"]["notes"] += _unheeded_rush_orders(situation)
+    if situation.reported_at is not None:
+        since = brief_times(instance.time_scale).at(situation.reported_at)
+        view["scenario"]["notes"].append(
+            f"The export is of {since}, and work since then is taken to have run as planned. "
+            "Load today's export if it has not."
+        )
     if situation.step.plan is not None:
         view["scenario"]["notes"] += summary.notes(situation.timeline)[situation.step.plan.interrupted :]
         view["scenario"]["problems"] = _problems(situation.timeline)

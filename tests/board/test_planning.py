@@ -72,6 +72,15 @@ def test_columns_are_settled_and_the_mapping_serves_next_week(empty, tmp_path):
     assert (tmp_path / "orders.csv").read_text() == ORDERS
 
 
+def test_remark_on_a_column_has_a_button_that_follows_it(serve, tab, tmp_path):
+    (file := tmp_path / "orders.csv").write_text("Order,Duration (min),Due,Priority\nA,60,60,1\nB,60,60,3\n")
+    client = serve(file)
+    tab.goto(client.server.address)
+    client.act("choose", choices={"machines": 1})
+    click(tab, "Read “Priority” as priority (1 = highest)")
+    expect(tab.get_by_label("Read Priority as")).to_have_value("priority (1 = highest)")
+
+
 def test_unreadable_file_is_explained_and_the_example_opens(empty, tmp_path):
     (tmp_path / "broken.xlsx").write_bytes(b"PK\x03\x04 no workbook")
     open_files(empty, lambda: click(empty, "Open files…"), tmp_path / "broken.xlsx")

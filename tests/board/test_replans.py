@@ -98,3 +98,36 @@ def test_due_date_of_a_rush_order_is_not_passed_over_in_silence(serve, tmp_path)
     assert "due date of R does not steer" in " ".join(client.solved()["scenario"]["notes"])
     client.act("solve", objective="weighted_tardiness")
     assert "due date of R" not in " ".join(client.solved()["scenario"]["notes"])
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"), [("Status", ("Started", "Not started")), ("Actual start", ("2040-03-05 06:00", ""))]
+)
+@pytest.mark.filterwarnings("ignore::changeover.formats.UnreadWarning")
+def test_later_replan_does_not_take_an_old_export_for_news(serve, tmp_path, heading, cells):
+    rows = [f"{job},L1,60,2040-03-05 {7 + n:02}:00,{cells[n > 0]}" for n, job in enumerate("ABCD")]
+    (file := tmp_path / "orders.csv").write_text(
+        "\n".join([f"Order,Line,Duration (min),Due,{heading}", *rows])
+    )
+    client = serve(file, start="2040-03-05 06:00", objective="weighted_tardiness")
+    if client.solved()["draft"]:
+        client.act("plan-draft", now="2040-03-05T06:10")
+    before = places(client.solved())
+    for now in ("07:30", "08:30"):
+        client.act("replan", replan={"now": f"2040-03-05T{now}"})
+        view = client.solved()
+        assert places(view) == before and "run as planned" in view["scenario"]["notes"][0]
+    assert places(client.act("move", jobs=["D"], machine="L1", start=300))["D"] == ("L1", 300, 360)
+    for name in ("data.xlsx", "plan.xlsx"):
+        (tmp_path / name).write_bytes(client.get(f"api/download/{name}").raise_for_status().content)
+    assert read_plan(tmp_path / "plan.xlsx", changeover.read(tmp_path / "data.xlsx")).verify().valid
+
+    query = {
+        "name": file.name,
+        "size": file.stat().st_size,
+        "later": "",
+        "revision": client.view()["revision"],
+    }
+    client.post("api/upload", params=query, content=file.read_bytes()).raise_for_status()
+    client.act("replan", replan={"now": "2040-03-05T08:30"}, takes_draft=True)
+    assert places(client.solved())["B"][1] >= 150

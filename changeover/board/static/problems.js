@@ -36,19 +36,20 @@ function withoutOptions(message) {
 }
 
 /** The heading names the file already, where there is only one. @param {DataView} data @param {string} message */
-function withoutFile({ files }, message) {
-  const rest = files.length === 1 && message.startsWith(files[0]) ? /^[,:] (.)(.*)/s.exec(message.slice(files[0].length)) : null;
+function withoutFile({ files, sheets }, message) {
+  const rest = files.length === 1 && sheets.length > 0 && message.startsWith(files[0]) ? /^[,:] (.)(.*)/s.exec(message.slice(files[0].length)) : null;
   return rest ? rest[1].toUpperCase() + rest[2] : message;
 }
 
 /** A remark of the reader, with the page's controls in place of options. @param {DataView} data @param {string} note */
-export const noteOf = (data, note) =>
-  withoutFile(data, note)
-    .replace(/(?:give )?--column '([^=']*(?:\([^)]*\))?)=([^']*)'/g, "read “$2” as $1")
-    .replace(/(?:give )?--ignore '([^']*)'/g, "ignore “$1”")
+export function noteOf(data, note) {
+  const text = withoutFile(data, note)
     .replace("give --setups FILE", "add a sheet or a file with them")
     .replace("--default-setup", "the time for unlisted changeovers")
     .replace("with --objective weighted_tardiness", "where lateness is among your aims");
+  const [, cause, column] = /^(.*?) give --column '([^']*)'$/s.exec(text) ?? [];
+  return column ? [cause, " ", offerButton(data, ["columns", column])] : text;
+}
 
 /** The problems, of which those that the same field settles count once. @param {DataView} data */
 export function causesOf({ problems }) {

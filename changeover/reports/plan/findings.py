@@ -85,7 +85,8 @@ def change_text(change: Change, times: Times) -> str:
     if change.kind == "moved":
         return f"{words} from {old} to {new}"
     if change.kind == "shifted" and change.start is not None and change.old_start is not None:
-        shift = change.start - change.old_start
+        if not (shift := change.start - change.old_start):
+            return f"keeps its start on {new}, and ends at {times.at(change.end or 0)}"
         return f"{words} {times.length(abs(shift))} {'later' if shift > 0 else 'earlier'}, to {new}"
     if change.end is None or change.kind == "done":
         return words
