@@ -5,6 +5,7 @@ from dataclasses import replace
 from changeover.problem.conversion import on_scale_of
 from changeover.problem.instance import Instance, Job
 from changeover.problem.result import Result
+from changeover.problem.schedule import Schedule
 
 
 def last_report(instance: Instance) -> int | None:
@@ -22,7 +23,7 @@ def has_reports(instance: Instance) -> bool:
 def carried_on(instance: Instance, plan: Result, reported_at: int, now: int) -> Instance:
     """The data as an export of `now` would have it, had the floor followed the plan since `reported_at`."""
     plan = on_scale_of(instance, plan)
-    schedule = plan.schedule or (plan.nearest_miss.schedule if plan.nearest_miss else [])
+    schedule = plan.schedule or (plan.nearest_miss.schedule if plan.nearest_miss else Schedule([]))
     begun = {row.job: row for row in schedule if row.start < now}
     # Of an order that was running then and still is, the report is all that is known.
     running = {job for job, row in begun.items() if row.start < reported_at and row.end > now}

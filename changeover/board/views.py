@@ -231,7 +231,7 @@ def data_view(board: Board) -> Plain:
 
 def _first_goal(instance: Instance, notes: list[str]) -> Plain:
     """Where the reader remarks that its default passes over the due dates, the form proposes lateness."""
-    goal = _goal(instance) | {"seconds": 10}
+    goal: Plain = _goal(instance) | {"seconds": 10}
     if any("--objective weighted_tardiness" in note for note in notes):
         aims = dict(goal["aims"])
         goal["levels"] = ["weighted_tardiness", "total_setup" if "total_setup" in aims else "makespan"]
