@@ -58,6 +58,10 @@ STOPS = [
     ({"Shifts": WEEK + "Short,,2027-03-02,06:00,12:00\n"}, "would add nothing"),
     ({"Shifts": WEEK + "Lunch,Mon-Fri,,11:00,11:30\n"}, "would be read as working time"),
     ({"Downtime": "From,To,Reason\n2027-03-06 06:00,2027-03-06 14:00,Overtime\n"}, "sheet Overtime"),
+    ({"Downtime": "From,To,Frequency\n2027-03-02 06:00,2027-03-02 08:00,weekly\n"}, "when a row repeats"),
+    ({"Shifts": "Days,From,To,Week\nMon-Fri,06:00,14:00,odd\n"}, "when a row repeats"),
+    ({"Rates": "Product,Machine,Hours\nA,K1,2\nB,K2,3\n"}, "--column duration=Hours"),
+    ({"Precedences": "Before,After,Gap\n1,2,5\n"}, "--column lag=Gap"),
     ({"Transitions": "From,A,B\nA,No,Yes\nB,Yes,No\n"}, "not 'Yes'"),
 ]
 
@@ -83,6 +87,7 @@ def test_it_stops_and_each_offer_leads_on(tmp_path, tables, words):
         {"Orders": "Order,Hours,Load\n1,9,50\n2,9,60\n"} | machines("Capacity", 1, 1),
         {"Orders": "Order,Hours,Tonnage\n1,9,50\n2,9,100\n"} | machines("Tonnage", 100, 300),
         machines("Humidity %", 45, 50),
+        {"Downtime": "Days,From,To,Frequency\nFri,06:00,08:00,weekly\n"},
     ],
 )
 def test_it_is_no_rule(tmp_path, tables):
@@ -104,6 +109,11 @@ def test_no_percentage_is_offered_for_another_unit(tmp_path, heading):
 def test_no_machine_is_made_of_a_cell_that_names_none(tmp_path, cell):
     message = refusal(tmp_path, {"Orders": f"Order,Hours,Line\na,1,L1\nb,1,L2\nc,1,{cell}\n"})
     assert f"row 4, column C: '{cell}'" in message
+
+
+def test_a_percent_sign_in_the_row_of_units(tmp_path):
+    instance = read_tables(tmp_path, PLANT | {"Orders": "Order,Duration,Scrap\n,h,%\n1,9,10\n"})
+    assert in_units(instance) == ["10"]
 
 
 def test_a_queue_time_is_no_machine(tmp_path):

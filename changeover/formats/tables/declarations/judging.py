@@ -87,7 +87,8 @@ def is_yield(heading: Cell) -> bool:
     cells = sample(heading)
     largest = max((figure(cell) or 0 for cell in cells), default=0)
     is_of_orders = any(key(cell.text) in known.ORDER for cell in heading.sheet.filled(heading.row))
-    is_share = _says_percent(heading.text, cells) or "rate" in key(heading.text) or largest < 1
+    unit = heading.sheet.cell(heading.row + 1, heading.column)
+    is_share = _says_percent(heading.text, [unit, *cells]) or "rate" in key(heading.text) or largest < 1
     is_share |= "yield" in key(heading.text) and all(50 <= (figure(own) or 0) < 100 for own in cells)
     return mostly(cells, contents.is_share) and largest <= 100 and (is_share or not is_of_orders)
 

@@ -75,7 +75,7 @@ RUNS = _words("(?:(?:no|number) of )?(?:batches|runs|charges|cycles|mixes)")
 STEP = _words(
     "(?:(?:process|production) )?(?:stage|phase|process|step|operation|etapa|etape|fase|stufe)(?: no| name)?"
 )
-BETWEEN = _words("move, transport, transit, travel, ag(?:e)?ing, rest, quarantine")
+BETWEEN = _words("move, transport, transit, travel, ag(?:e)?ing, rest, quarantine, gap, offset")
 # What people call a machine, beyond the headings that are read.
 MACHINE = _words(
     """linija, linja, linia, linea, linha, linka, linje, lijn, stroj, maszyna, makine, maskin, kone, gep,
@@ -101,6 +101,10 @@ PLAN = re.compile(r"(?:the |new |my |production )?(?:plan|schedule)(?: ?\d+)?")
 OUT_OF_USE = _words(
     """no, false, nein, down, broken, inactive, offline, out of (?:service|order), unavailable, off, holiday,
     (?:in |under )?(?:maintenance|repair), defekt"""
+)
+# Beside days and times: that a row holds again, or only in some weeks.
+RECURRING = _words(
+    "daily, (?:bi )?weekly, fortnightly, monthly, every .+, (?:odd|even)(?: week)?, wochentlich"
 )
 # A row that says the opposite of its sheet: open time among downtime, or closed time among shifts.
 OPEN_TIME = _words("overtime, (?:extra|additional) (?:shift|hours), working time, uberstunden, sonderschicht")

@@ -245,6 +245,8 @@ class ColumnGuard:
             words.OPEN_TIME.fullmatch(spaced(cell.text)) for cell in cells
         ):
             return _Suspicion("a row says overtime, which belongs on a sheet Overtime", "view")
+        if neighbours.changes_recurrence(table, cells):
+            return _Suspicion("it says when a row repeats", "view")
         if self._is_of_machines and (size := neighbours.limited_size(top.text, cells, self._clues.sizes)):
             return _Suspicion(f"a limit on the orders' '{size.text}'", None)
         if self._is_of_machines and self._is_working_time(top, cells):
@@ -253,10 +255,14 @@ class ColumnGuard:
             return _Suspicion("it tells steps apart", "view" if "job" in table.columns else "operation")
         if _is_neutral(name, cells):
             return None
+        is_untimed = table.columns.keys().isdisjoint(("duration", "rate", "cycle time"))
+        if table.fields is declared.RATES.fields and is_untimed and name in ("hours", "minutes", "time"):
+            return _Suspicion("it holds times", "duration")
         if neighbours.changes_duration(table, top, cells, self._has_computed):
             return _Suspicion("it seems to change the time beside it", "view")
         if neighbours.lies_between_steps(table, name, cells):
-            return _Suspicion("it seems to be a time between steps", "lag after")
+            field = "lag after" if "lag after" in table.fields else "lag"
+            return _Suspicion("it seems to be a time between steps", field)
         return None
 
     def _is_working_time(self, top: Cell, cells: list[Cell]) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from math import isclose
 
-from changeover.formats.tables.cells import contents
+from changeover.formats.tables.cells import contents, dates
 from changeover.formats.tables.cells.columns import Table, keys_of
 from changeover.formats.tables.cells.grid import Cell, Findings, spaced
 from changeover.formats.tables.cells.measures import MONEY
@@ -92,5 +92,16 @@ def _is_whole_time(table: Table, each: Cell) -> bool:
 
 
 def lies_between_steps(table: Table, name: str, cells: list[Cell]) -> bool:
-    has_steps = not table.columns.keys().isdisjoint(("operation", "predecessors", "successors", "route"))
+    has_steps = not table.columns.keys().isdisjoint(
+        ("operation", "predecessors", "successors", "route", "after")
+    )
     return has_steps and words.BETWEEN.search(name) is not None and contents.mostly(cells, contents.is_length)
+
+
+def changes_recurrence(table: Table, cells: list[Cell]) -> bool:
+    """Whether it makes a dated row repeat, or a weekly one skip weeks."""
+    if not table.fields.keys() >= {"for", "days", "from"}:
+        return False
+    said = {own for cell in cells if words.RECURRING.fullmatch(own := spaced(cell.text))}
+    is_dated = any(map(dates.is_date, table.values("from") + table.values("date")))
+    return bool(said if is_dated else said - {"daily", "weekly", "every day", "every week", "wochentlich"})
