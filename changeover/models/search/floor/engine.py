@@ -32,6 +32,8 @@ _POLISH_HEAT, _POLISH_STRESS = 0.06, 4.0
 # also take time from later windows, as long as those keep the second number of their share.
 _FIRST_TRY, _LEAST_SHARE = 0.7, 0.6
 _MOST_TRIES = 4
+# Further tries differ in heat, by up to this factor either way, since the same heat tends to the same end.
+_HEAT_SPREAD = 5.0
 # With fewer steps a job than this, a window could not rebuild what full heat melts.
 _STEPS_FOR_FULL_HEAT = 300
 
@@ -125,7 +127,7 @@ class FloorAnnealer(Annealer):
         while self.spent < until and first < walker.count:
             walker.look_at(first, walker.cut_from(first + self._size))
             if walker.has_late_job():
-                yield from self._cool_window(min(length, until - self.spent), self.spent)
+                yield from self._cool_window(min(length, until - self.spent), until)
                 walker.sort_window()
             first = walker.cut_from(first + int(_STRIDE * self._size))
 
@@ -134,10 +136,11 @@ class FloorAnnealer(Annealer):
         walker = self.walker
         value, best = walker.window_plan()
         steps = next(self.rounds(length, math.inf), (0, 0))[1]
-        walker.aim = walker.aim._replace(
-            heat=min(1.0, (1 + steps) / (_STEPS_FOR_FULL_HEAT * len(best.order)))
-        )
-        for _ in range(_MOST_TRIES):
+        heat = min(1.0, (1 + steps) / (_STEPS_FOR_FULL_HEAT * len(best.order)))
+        for turn in range(_MOST_TRIES):
+            walker.aim = walker.aim._replace(
+                heat=heat * _HEAT_SPREAD ** (self.rng.uniform(-1, 1) * (turn > 0))
+            )
             walker.loosen()
             yield from self.cool(walker, length)
             found, late = walker.window_plan(), walker.late_share()
