@@ -58,7 +58,7 @@ from changeover.formats.tables.orders.precedences import Precedences
 from changeover.formats.tables.orders.progress import Floor, read_progress
 from changeover.formats.tables.orders.records import labels_in, names_of
 from changeover.formats.tables.orders.routes import route_table
-from changeover.formats.tables.orders.settling import settle_alternatives, settle_fixed_time
+from changeover.formats.tables.orders.settling import refuse_mass, settle_alternatives, settle_fixed_time
 from changeover.formats.tables.setups.changeovers import Changeovers
 from changeover.formats.tables.setups.setup_sheets import SetupSheets
 from changeover.formats.tables.sources.sheets import read_sheets
@@ -161,6 +161,7 @@ class _Reader:
         findings.tables[:1] = orders.tables
         for own in orders.tables:
             settle_alternatives(own)
+            refuse_mass(own, findings)
             settle_fixed_time(own, orders.records, findings)
             # With no groups of machines, a work centre is a machine, or else says nothing.
             if "work centre" in own.columns and not (listed and listed.centres):

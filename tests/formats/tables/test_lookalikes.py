@@ -10,6 +10,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::changeover.formats.UnreadWarnin
 MONDAY = {"start": "2027-03-01 00:00", "unit": "hours"}
 PLANT = {"Orders": "Order,Product,Hours\n1,A,9\n2,B,9\n", "Machines": "Machine\nK1\nK2\n"}
 STEPS = "Order,Step,Machine,Quantity,Hours,{}\n1,1,K1,100,3,{}\n1,2,K2,100,2,\n"
+TASKS = "Order,Operation,Machine,Hours,{}\n1,10,K1,2,{}\n1,10,K2,3,{}\n"
 WEEK = "Shift,Days,Date,From,To\nDay,Mon-Fri,,06:00,22:00\n"
 
 
@@ -18,10 +19,24 @@ def machines(heading, first, second):
 
 
 STOPS = [
+    *(
+        ({"Orders": TASKS.format(heading, "Cut", "Weld")}, "only one would run")
+        for heading in ("Description", "Operation name", "Activity", "Kurztext", "Product")
+    ),
+    ({"Orders": TASKS.format("Qty", 60, 40)}, "only one would run"),
+    (
+        {"Routings": "Product,Operation,Task,Machine,Hours\nA,1,Cut,K1,2\nA,1,Weld,K2,3\nB,1,Cut,K1,2\n"},
+        "only one would run",
+    ),
+    ({"Orders": "Order,Qty,Hours,Cycle time\n1,500,2,30\n"}, "not the quantity times"),
+    ({"Orders": "Order,Qty,Duration,Cycle time\n1,5,60,2\n"}, "not the quantity times"),
+    ({"Orders": "Order,Qty,Duration,Cycle time (s)\n1,500,2,30\n"}, "not the quantity times"),
+    ({"Orders": "Order,Qty,Hours,Weight\n1,50,2,840\n"}, "looks like a mass"),
+    ({"Orders": "Order,Qty,Hours,Gewicht\n1,50,2,12.5\n"}, "looks like a mass"),
     ({"Orders": "Order,Qty,Hours,Base quantity\n1,500,2,100\n"}, "'Base quantity' looks like a rule"),
     ({"Orders": "Order,Qty,Cycle time (min),Per\n1,500,20,100\n"}, "'Per' looks like a rule"),
     ({"Orders": "Order,Qty,Hours,Per piece\n1,50,10,0.5\n"}, "change the time beside it"),
-    ({"Orders": "Order,Qty,Hours,Unit time\n1,50,10,0.5\n"}, "change the time beside it"),
+    ({"Orders": "Order,Qty,Hours,Unit time\n1,50,10,0.5\n"}, "not the quantity times"),
     ({"Orders": "Order,Quantity (m),Speed (m/min),Passes\n1,600,20,2\n"}, "'Passes'"),
     ({"Orders": "Order,Product,Batches\n1,A,3\n", "Products": "Product,Duration (h)\nA,2\n"}, "'Batches'"),
     ({"Orders": "Job,Order ref,Stage,Hours\na,7,1,2\nb,7,2,3\n"}, "tells steps apart"),
@@ -86,6 +101,7 @@ def test_it_stops_and_each_offer_leads_on(tmp_path, tables, words):
         {"Orders": "Order,Qty,Hours,Each,Total price\n1,10,9,2.5,25\n2,4,9,3,12\n"},
         {"Orders": "Order,Hours,Load\n1,9,50\n2,9,60\n"} | machines("Capacity", 1, 1),
         {"Orders": "Order,Hours,Tonnage\n1,9,50\n2,9,100\n"} | machines("Tonnage", 100, 300),
+        {"Orders": "Order,Qty,Hours,Cycle time\n1,18,9,30\n2,9,9,60\n"},
         machines("Humidity %", 45, 50),
         {"Downtime": "Days,From,To,Frequency\nFri,06:00,08:00,weekly\n"},
     ],
@@ -109,6 +125,55 @@ def test_no_percentage_is_offered_for_another_unit(tmp_path, heading):
 def test_no_machine_is_made_of_a_cell_that_names_none(tmp_path, cell):
     message = refusal(tmp_path, {"Orders": f"Order,Hours,Line\na,1,L1\nb,1,L2\nc,1,{cell}\n"})
     assert f"row 4, column C: '{cell}'" in message
+
+
+@pytest.mark.parametrize(
+    ("cells", "ignore"),
+    [
+        (("Description", "Mill", "mill"), []),
+        (("Description", "Mill on K1", "Mill on K2 (alt)"), []),
+        (("Description", "Mill", ""), []),
+        (("Note", "new", "slow"), []),
+        (("Description", "Mill", "Grind"), ["Description"]),
+    ],
+)
+def test_one_task_on_two_machines(tmp_path, cells, ignore):
+    instance = read_tables(tmp_path, PLANT | {"Orders": TASKS.format(*cells)}, ignore=ignore)
+    assert [job.duration for job in instance.jobs] == [{"K1": 2, "K2": 3}]
+
+
+@pytest.mark.parametrize(
+    ("columns", "hours"),
+    [({"duration (h)": "Hours"}, "2"), ({"fixed time (h)": "Hours", "cycle time (s)": "Cycle time"}, "7")],
+)
+def test_a_cycle_time_without_a_unit_is_settled(tmp_path, columns, hours):
+    tables = PLANT | {"Orders": "Order,Qty,Hours,Cycle time\n1,600,2,30\n"}
+    assert in_units(read_tables(tmp_path, tables, columns=columns, unit="hours")) == [hours]
+
+
+@pytest.mark.parametrize(("first", "second"), [("Week 10", "Week 11"), ("Customer A", "Customer B")])
+def test_a_sheet_like_the_chosen_orders(tmp_path, first, second):
+    tables = {"Machines": PLANT["Machines"], "Archive": "Order,Hours\nz,1\n"}
+    tables |= {first: "Order,Hours\na,1\n", second: "Order,Hours\nb,2\n"}
+    assert f"--sheet '{second}=jobs'" in refusal(tmp_path, tables, sheets={first: "jobs"})
+    both = read_tables(tmp_path, tables, sheets={first: "jobs", second: "jobs"})
+    one = read_tables(tmp_path, tables, sheets={first: "jobs"}, ignore=[second])
+    assert ([job.id for job in both.jobs], [job.id for job in one.jobs]) == (["a", "b"], ["a"])
+
+
+@pytest.mark.parametrize(
+    ("heading", "weight", "options", "read"),
+    [
+        ("Qty", 25, {}, 25),
+        ("Qty", 1000, {}, 1000),
+        ("Note", 840, {}, 840),
+        ("Qty", 840, {"columns": {"weight": "Weight"}}, 840),
+        ("Qty", 840, {"ignore": ["Weight"]}, 1),
+    ],
+)
+def test_a_weight_that_is_no_mass_or_is_settled(tmp_path, heading, weight, options, read):
+    tables = PLANT | {"Orders": f"Order,Hours,{heading},Weight\n1,2,50,{weight}\n"}
+    assert read_tables(tmp_path, tables, **options).jobs[0].weight == read
 
 
 def test_a_percent_sign_in_the_row_of_units(tmp_path):
@@ -136,3 +201,11 @@ def test_ones_and_zeros_between_products(tmp_path, name, rows, setups):
 def test_the_word_of_a_numbered_priority_counts(tmp_path):
     orders = "Order,Hours,Priority\n1,1,1 - High\n2,1,3 - Low\n"
     assert [job.weight for job in read_tables(tmp_path, PLANT | {"Orders": orders}).jobs] == [3, 1]
+
+
+def test_a_row_per_order_and_line(tmp_path):
+    tables = {"Orders": "Order,Due (h)\nW1,5\n", "Times": "Order,Line,Hours\nW1,L1,2\nW1,L2,3\n"}
+    assert "--sheet Times=routings" in refusal(tmp_path, tables)
+    tables["Times"] = "Order,Operation,Line,Hours\nW1,1,L1,2\nW1,1,L2,3\n"
+    instance = read_tables(tmp_path, tables, sheets={"Times": "routings"})
+    assert [job.duration for job in instance.jobs] == [{"L1": 2, "L2": 3}]

@@ -75,6 +75,13 @@ RUNS = _words("(?:(?:no|number) of )?(?:batches|runs|charges|cycles|mixes)")
 STEP = _words(
     "(?:(?:process|production) )?(?:stage|phase|process|step|operation|etapa|etape|fase|stufe)(?: no| name)?"
 )
+# A column that says what is done in a step, and what its cells may add about the choice of machine.
+TASK = _words(
+    "task, activity, process, operation, op, step, stage, work, desc, ^name$, (?:short|^) ?text",
+    "descri, vorgang, arbeitsgang, tatigkeit, tarea, tache, operacion, actividad, activite",
+    "bezeichnung, beschreibung, kurztext, libelle, designation",
+)
+CHOICE = _words("alt, alternat(?:iv)?e, backup, primary, secondary, preferred")
 BETWEEN = _words("move, transport, transit, travel, ag(?:e)?ing, rest, quarantine, gap, offset")
 # What people call a machine, beyond the headings that are read.
 MACHINE = _words(

@@ -4,6 +4,7 @@ import re
 from itertools import islice
 
 from changeover.formats.tables.cells import dates
+from changeover.formats.tables.cells.columns import find_table
 from changeover.formats.tables.cells.grid import Findings, Sheet, key
 from changeover.formats.tables.choices import ignore_option, sheet_option
 from changeover.formats.tables.declarations import declared, headings
@@ -28,12 +29,32 @@ def judge_sheets(book: Book, clues: Clues, findings: Findings) -> None:
             findings.problem(
                 sheet, f"the sheet '{name}' holds {rule}, which is not supported. {advice}; or {leave}"
             )
-        elif suspicion := _suspicion(sheet, book.kinds[sheet], clues):
+        elif suspicion := _further_orders(sheet, book) or _suspicion(sheet, book.kinds[sheet], clues):
             findings.problem(
                 sheet,
                 f"the sheet '{name}' looks like a rule ({suspicion[0]}) and would be dropped. "
                 f"{_advice(sheet, suspicion[1], book.kinds[sheet])}, or {leave}",
             )
+
+
+def _further_orders(sheet: Sheet, book: Book) -> _Suspicion | None:
+    """A sheet such as `Week 11`, with most of the headings of one that --sheet calls orders."""
+    if sheet.hidden or sheet.choices.kind_of(sheet.name):
+        return None
+    name = spaced(sheet.name or "")
+    past = {word for pattern in (words.STALE, words.PAST) for word in pattern.findall(name)}
+    for chosen in (own for own in book.sheets if own.choices.kind_of(own.name) == declared.JOBS.name):
+        if not all(word in spaced(chosen.name or "") for word in past):
+            continue
+        table, other = (
+            find_table(own, declared.JOBS.fields, lambda found: bool(found.columns))
+            for own in (sheet, chosen)
+        )
+        if table and other and any(sheet.filled_rows(table.header + 1)):
+            tops, others = ({key(top.text) for top in own.headings()} for own in (table, other))
+            if len(tops & others) * 3 >= len(tops | others) * 2:
+                return f"it has the headings of '{chosen.name}'", declared.JOBS
+    return None
 
 
 def _advice(sheet: Sheet, kind: Kind | None, named: Kind | None) -> str:
@@ -42,6 +63,11 @@ def _advice(sheet: Sheet, kind: Kind | None, named: Kind | None) -> str:
         return (
             "List the pairs that are allowed instead, on a sheet Eligibility, and name its headings "
             "with --column"
+        )
+    if kind is not declared.JOBS and _times_orders_on_machines(sheet):
+        return (
+            "For a row per order and machine, add a column Operation (the same number in rows that are "
+            f"alternatives) and give {sheet_option('routings', name)}"
         )
     fields = f" (FIELD is one of: {', '.join(list(kind.fields)[:6])})" if kind else ""
     columns = f"for headings that are not known, --column FIELD=HEADING{fields}"
@@ -70,6 +96,11 @@ def _advice(sheet: Sheet, kind: Kind | None, named: Kind | None) -> str:
         kind is None
     )
     return f"Read it with {option} and, {columns}"
+
+
+def _times_orders_on_machines(sheet: Sheet) -> bool:
+    table = find_table(sheet, declared.ROUTINGS.fields, ("job", "machines", "duration"))
+    return table is not None and "operation" not in table.columns and not is_plan(sheet)
 
 
 def _unsupported(sheet: Sheet, clues: Clues) -> str | None:

@@ -164,7 +164,10 @@ class JobFields:
             raise ValueError(f"expected a number or low, normal, high or urgent, not '{cell.text[:40]}'")
         weight = numbers.number(cell, self._decimal)
         if weight.denominator != 1:
-            raise ValueError(f"the weight {cell.text} is not whole; multiply all weights by the same number")
+            raise ValueError(
+                f"the weight {cell.text} is not whole; multiply all weights by the same number, "
+                "or, if it is a mass, leave its column out"
+            )
         if not 0 <= weight <= MAX_WEIGHT:
             raise ValueError(f"the weight {cell.text} is not between 0 and {MAX_WEIGHT:,}")
         return int(weight)

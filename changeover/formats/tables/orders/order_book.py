@@ -10,7 +10,7 @@ from changeover.formats.tables.cells import dates, numbers
 from changeover.formats.tables.cells.columns import Table
 from changeover.formats.tables.cells.grid import Cell, Findings, fold, key, some
 from changeover.formats.tables.cells.names import Names
-from changeover.formats.tables.choices import column_option, ignore_option
+from changeover.formats.tables.choices import ignore_option
 from changeover.formats.tables.declarations import headings, statuses
 from changeover.formats.tables.declarations.vocabulary import spaced
 from changeover.formats.tables.orders.records import (
@@ -23,6 +23,7 @@ from changeover.formats.tables.orders.records import (
     names_of,
 )
 from changeover.formats.tables.orders.settling import settle_columns, settle_fixed_time_of_products
+from changeover.formats.tables.orders.tasks import refuse_tasks
 from changeover.problem.limits import size_problem
 
 _NO_RULES = frozenset({"product", "family"})
@@ -191,22 +192,8 @@ class Orders:
             record.id = f"{record.order}/{number if number.denominator == 1 else cell.text}"
             if (first := orders.setdefault(record.order, {}).setdefault(number, record)) is not record:
                 first.alternatives.append(record)
-                self._refuse_tasks(table, first, record)
+                refuse_tasks(table, first.rows[table], record.rows[table], self._findings)
         return [steps[number] for steps in orders.values() for number in sorted(steps)]
-
-    def _refuse_tasks(self, table: Table, first: Record, second: Record) -> None:
-        """Rows of one step are alternatives, unless they are tasks of their own."""
-        for top in (top for top in table.unused() if key(top.text) in headings.TASK):
-            one, other = (table.sheet.cell(own.rows[table], top.column).text for own in (first, second))
-            if one != other:
-                self._findings.problem(
-                    table.top("operation"),
-                    f"several of '{top.text}' share a number under '{table.heading('operation')}'. "
-                    "Steps that "
-                    "may run in any order are not supported in this form: list each as a job, with a sheet "
-                    f"Precedences (docs/views.md shows how), or give {column_option('operation', top.text)} "
-                    f"{ignore_option(table.heading('operation'))} to run them one after the other",
-                )
 
     def _refuse_duplicates(self) -> None:
         first: dict[str, Record] = {}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from changeover.formats.tables.cells import contents, dates, measures, numbers
 from changeover.formats.tables.cells.columns import Table, keys_of, split_unit
@@ -12,6 +13,7 @@ from changeover.formats.tables.orders.records import Record
 
 MOMENTS = ("release", "due", "deadline", "fixed start")
 _CLOCK_WORD = re.compile("timeofday|time|uhrzeit|hora|heure|^hour$")
+_MASSES = ("weight", "weights", "gewicht")
 _POSTAL_STATE = re.compile("[A-Z]{2}")
 
 
@@ -96,19 +98,22 @@ def settle_fixed_time(table: Table, records: list[Record], findings: Findings) -
     if not _has_both_times(table):
         return
     pace = measures.pace_in(table.title("cycle time"))
-    times = [own for record in records if table in record.rows and (own := _both_times(table, record, pace))]
+    found = [own for record in records if table in record.rows and (own := _both_times(table, record, pace))]
+    times = [(own.stated, own.pieces) for own in found]
     is_per_piece = pace is not None and pace.measure is not None
     if is_per_piece and table.values("cycle time") and not any(own.get("quantity") for own in records):
         heading = table.heading("cycle time")
         advice = f"give --column 'quantity=HEADING', or {ignore_option(heading)}"
         findings.problem(table.top("cycle time"), f"'{heading}' needs a quantity; {advice}")
-    if all(abs(stated - pieces) <= max(pieces / 20, 60) and stated >= pieces / 2 for stated, pieces in times):
+    is_comparable = all(own.has_unit == own.has_piece_unit for own in found)
+    sizes = (1,) if is_comparable else (1, 60, 3600)
+    if any(all(own.agree(size) for own in found) for size in sizes):
         return
     is_too_short = any(stated < pieces * 0.9 for stated, pieces in times)
     is_constant = len({stated for stated, _ in times}) == 1 < len({pieces for _, pieces in times})
-    if is_per_piece and (is_too_short or is_constant):
+    if is_comparable and is_per_piece and (is_too_short or is_constant):
         table.rename("duration", "fixed time")
-    elif is_per_piece or is_too_short:
+    elif is_per_piece or is_too_short or not (is_comparable and all(own.has_piece_unit for own in found)):
         unit = f" ({table.unit('duration')})" if table.unit("duration") else ""
         findings.problem(
             table.top("duration"),
@@ -119,8 +124,22 @@ def settle_fixed_time(table: Table, records: list[Record], findings: Findings) -
         )
 
 
-def _both_times(table: Table, record: Record, pace: measures.Pace | None) -> tuple[float, float] | None:
-    """In seconds, roughly: the stated duration, and the time for the order's pieces."""
+class _BothTimes(NamedTuple):
+    """In seconds, roughly: the stated duration, and the time for the order's pieces. No unit is hours."""
+
+    stated: float
+    pieces: float
+    has_unit: bool
+    has_piece_unit: bool
+
+    def agree(self, size: int) -> bool:
+        """Whether they are the same, if a time without a unit is in hours divided by `size`."""
+        stated = self.stated / (1 if self.has_unit else size)
+        pieces = self.pieces / (1 if self.has_piece_unit else size)
+        return abs(stated - pieces) <= max(pieces / 20, 60) and stated >= pieces / 2
+
+
+def _both_times(table: Table, record: Record, pace: measures.Pace | None) -> _BothTimes | None:
     row, quantity, pieces = record.rows[table], record.get("quantity"), record.get("per cycle")
     count = quantity and contents.figure(quantity.cell)
     try:
@@ -133,7 +152,24 @@ def _both_times(table: Table, record: Record, pace: measures.Pace | None) -> tup
     unit = unit or table.unit("duration")
     other = other or (pace and pace.time) or split_unit(table.heading("cycle time"))[1]
     sizes = [numbers.SECONDS.get(own or "", 0) for own in (unit, other)]
-    if not count or bool(sizes[0]) != bool(sizes[1]):
+    if not count:
         return None
     per = (pace.amount if pace else 1) * ((pieces and contents.figure(pieces.cell)) or 1)
-    return float(stated * (sizes[0] or 3600)), float(each * (sizes[1] or 3600) * count / per)
+    whole, of_pieces = stated * (sizes[0] or 3600), each * (sizes[1] or 3600) * count / per
+    return _BothTimes(float(whole), float(of_pieces), bool(sizes[0]), bool(sizes[1]))
+
+
+def refuse_mass(table: Table, findings: Findings) -> None:
+    """Beside a quantity, a `Weight` of 12.5 or 840 is more likely a mass. 1, 100 and 1000 are priorities."""
+    heading = table.heading("weight")
+    if "weight" in table.chosen or "quantity" not in table.columns or key(heading) not in _MASSES:
+        return
+    for cell in contents.sample(table.top("weight")):
+        value = contents.figure(cell) or 0
+        if value.denominator != 1 or (value > 100 and str(value).rstrip("0") != "1"):
+            findings.problem(
+                table.top("weight"),
+                f"beside a quantity, {cell.text} under '{heading}' looks like a mass. Leave it out with "
+                f"{ignore_option(heading)}, or give {table.option('weight', 'weight')} if it is a priority",
+            )
+            return
