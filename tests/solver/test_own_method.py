@@ -4,8 +4,8 @@ import pytest
 
 import changeover
 from changeover import InputError, Instance, UnsupportedError, solve
-from changeover.problem.rules import rules_of
-from changeover.problem.schema import Fields, Job
+from changeover.problem.rules import FROZEN_WORK, NEGATIVE_LAG, rules_of
+from changeover.problem.schema import Fields, Job, Precedence, Resource
 from changeover.solver.registry import METHODS
 from tests.support import PAPER_EXAMPLE
 
@@ -74,6 +74,8 @@ def test_what_is_not_declared_is_refused_by_name(changes, named):
 
 
 def test_methods_declare_only_rules_that_exist():
-    fields = {*Fields.model_fields, *Job.model_fields, "frozen work"}
+    fields = {*Fields.model_fields, *Job.model_fields, FROZEN_WORK, NEGATIVE_LAG}
+    fields |= {f"precedences.{name}" for name in Precedence.model_fields}
+    fields |= {f"resources.{name}" for name in Resource.model_fields}
     assert all(method.rules <= fields for method in METHODS.values())
     assert rules_of(Instance.model_validate(ONE)) == set()
