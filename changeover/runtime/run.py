@@ -22,7 +22,7 @@ from changeover.problem.rules import CLASSIC_RULES, rules_of
 from changeover.problem.schedule import Schedule
 
 # Seconds a job that are kept back from the limit, for checking the schedule and making the result.
-_CHECKING = 5e-5
+_CHECKING = 1e-4
 _log = logging.getLogger("changeover")
 
 
